@@ -1,0 +1,1 @@
+"""Scripts behind the experiments and the benchmarks."""

@@ -1,0 +1,95 @@
+"""Measures whole processes beside their peers: CPU time, elapsed time and peak memory, as medians of several runs.
+
+Each tool has a `bench.py` that passes `main` a function which yields its comparisons.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import astuple, dataclass
+from pathlib import Path
+
+import click
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu_seconds: float
+    elapsed_seconds: float
+    peak_megabytes: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Shell commands for one job, by name. They run in the work folder, and ratios are against the first."""
+
+    job: str
+    commands: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Setting:
+    data: Path
+    work: Path
+    """Kept between runs, so that what `prepare` has made is made once."""
+    scale: int
+    """1 for the usual input size, 10 for ten times that."""
+
+    def prepare(self, target: str, command: str) -> None:
+        """Runs an untimed command that makes `target`, unless it has done so before."""
+        done = self.work / f"{target}.done"
+        if not done.exists():
+            measure(command, self.work)
+            done.touch()
+
+    def peer(self, name: str, variable: str) -> str | None:
+        """The value of the environment variable that locates a peer. Where it is unset, says so."""
+        if not os.environ.get(variable):
+            print(f"Skipped {name}: set {variable}.", file=sys.stderr)
+        return os.environ.get(variable) or None
+
+
+def measure(command: str, folder: Path) -> Cost:
+    """Counts the command's child processes too. The peak is that of the largest process."""
+    with (folder / "last.log").open("wb") as log:
+        start = time.perf_counter()
+        script = ["bash", "-eo", "pipefail", "-c", command]
+        process = subprocess.Popen(script, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        elapsed = time.perf_counter() - start
+    if process.returncode:
+        raise click.ClickException(f"{command}\nfailed; see {log.name}")
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(usage.ru_utime + usage.ru_stime, elapsed, peak_bytes / 1e6)
+
+
+def _rows(comparison: Comparison, folder: Path, repeats: int) -> Iterator[str]:
+    # The programs take turns, so that a change in the machine's speed touches them alike.
+    rounds = [[astuple(measure(command, folder)) for command in comparison.commands.values()] for _ in range(repeats)]
+    costs = [Cost(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
+    for index, (name, cost) in enumerate(zip(comparison.commands, costs, strict=True)):
+        job, ratio = ("", f"{cost.cpu_seconds / costs[0].cpu_seconds:.2f}") if index else (comparison.job, "")
+        times = f"{cost.cpu_seconds:.2f} | {ratio} | {cost.elapsed_seconds:.2f}"
+        yield f"| {job} | {name} | {times} | {cost.peak_megabytes:.0f} |"
+
+
+def main(comparisons: Callable[[Setting], Iterable[Comparison]]) -> None:
+    folder = click.Path(file_okay=False, resolve_path=True, path_type=Path)
+
+    @click.command(help="Writes the measurements as a Markdown table.")
+    @click.option("--data", type=folder, required=True, envvar="DATA")
+    @click.option("--work", type=folder, required=True)
+    @click.option("--scale", default=1, help="A multiple of the usual input size.")
+    @click.option("--repeats", default=3)
+    @click.option("--only", default="", help="Run only the jobs whose name holds this text.")
+    def run(data: Path, work: Path, scale: int, repeats: int, only: str) -> None:
+        work.mkdir(parents=True, exist_ok=True)
+        print("| job | program | CPU s | CPU ratio | elapsed s | peak MB |\n| --- | --- | --: | --: | --: | --: |")
+        for comparison in comparisons(Setting(data, work, scale)):
+            if only in comparison.job:
+                print("\n".join(_rows(comparison, work, repeats)), flush=True)
+
+    run()

@@ -1,0 +1,135 @@
+"""Gives words dense integer ids, and turns tokenised text into ids and back."""
+
+cimport cython
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memcmp, strlen
+from libcpp.vector cimport vector
+
+from quintet_ext.arrays cimport to_array
+from quintet_ext.hashing cimport hash_bytes
+
+
+@cython.final
+cdef class Vocabulary:
+    def __cinit__(self):
+        self.starts.push_back(0)
+        self.slots.assign(16, WordSlot(0, ABSENT))
+
+    def __init__(self, words=()):
+        for word in words:
+            self.add(word)
+
+    cdef size_t size(self) noexcept nogil:
+        return self.starts.size() - 1
+
+    cdef Span span(self, int32_t id) noexcept nogil:
+        cdef Span word
+        word.start = self.text.c_str() + self.starts[id]
+        word.length = self.starts[id + 1] - self.starts[id] - 1
+        return word
+
+    cdef size_t probe(self, Span word, uint64_t hash) noexcept nogil:
+        cdef size_t mask = self.slots.size() - 1
+        cdef size_t at = hash & mask
+        cdef Span held
+        while self.slots[at].id != ABSENT:
+            if self.slots[at].check == <uint32_t>(hash >> 32):
+                held = self.span(self.slots[at].id)
+                if held.length == word.length and memcmp(held.start, word.start, word.length) == 0:
+                    break
+            at = (at + 1) & mask
+        return at
+
+    cdef int32_t lookup(self, Span word) noexcept nogil:
+        return self.slots[self.probe(word, hash_bytes(word.start, word.length))].id
+
+    cdef int32_t intern(self, Span word) except -1 nogil:
+        cdef uint64_t hash = hash_bytes(word.start, word.length)
+        cdef size_t at = self.probe(word, hash)
+        if self.slots[at].id != ABSENT:
+            return self.slots[at].id
+        if self.size() == <size_t>INT32_MAX:
+            raise MemoryError()
+        self.text.append(word.start, word.length)
+        self.text.push_back(0)
+        self.starts.push_back(self.text.size())
+        self.slots[at].check = hash >> 32
+        self.slots[at].id = self.size() - 1
+        if 2 * self.size() > self.slots.size():
+            self.grow()
+        return self.size() - 1
+
+    cdef int grow(self) except -1 nogil:
+        cdef WordSlot slot
+        cdef Span word
+        cdef uint64_t hash
+        cdef size_t id
+        slot.check, slot.id = 0, ABSENT
+        self.slots.assign(4 * self.slots.size(), slot)
+        for id in range(self.size()):
+            word = self.span(id)
+            hash = hash_bytes(word.start, word.length)
+            slot.check, slot.id = hash >> 32, id
+            self.slots[self.probe(word, hash)] = slot
+        return 0
+
+    def __len__(self):
+        return self.size()
+
+    def add(self, str word not None):
+        cdef bytes data = word.encode()
+        if b"\0" in data:
+            raise ValueError("a word cannot hold NUL")
+        return self.intern(Span(data, len(data)))
+
+    def find(self, str word not None):
+        cdef bytes data = word.encode()
+        return self.lookup(Span(data, len(data)))
+
+    def word(self, Py_ssize_t id):
+        if not 0 <= id < <Py_ssize_t>self.size():
+            raise IndexError(f"no word has the id {id}")
+        cdef Span word = self.span(id)
+        return word.start[:word.length].decode()
+
+    def words(self):
+        return self.text.decode("utf-8").split("\0")[:self.size()]
+
+    def encode(self, bytes lines not None, bint add=False, int32_t unknown=ABSENT):
+        cdef const char* cursor = lines
+        cdef const char* end = cursor + len(lines)
+        cdef vector[int32_t] ids
+        cdef vector[int64_t] offsets = [0]
+        cdef Span token
+        cdef int32_t id
+        with nogil:
+            while cursor < end:
+                token = next_token(&cursor, end)
+                while token.length:
+                    id = self.intern(token) if add else self.lookup(token)
+                    ids.push_back(unknown if id == ABSENT else id)
+                    token = next_token(&cursor, end)
+                offsets.push_back(ids.size())
+                cursor += cursor < end
+        return to_array(ids.data(), ids.size(), "int32"), to_array(offsets.data(), offsets.size(), "int64")
+
+    def pack(self):
+        return to_array(self.text.c_str(), self.text.size(), "uint8")
+
+    @staticmethod
+    def unpack(const unsigned char[::1] packed not None):
+        cdef Vocabulary vocabulary = Vocabulary()
+        cdef Py_ssize_t at = 0
+        cdef size_t expected
+        cdef Span word
+        if packed.shape[0] and packed[packed.shape[0] - 1] != 0:
+            raise ValueError("the last word is cut short")
+        str(packed, "utf-8")  # Raises where the words are not UTF-8.
+        while at < packed.shape[0]:
+            word.start = <const char*>&packed[at]
+            word.length = strlen(word.start)
+            expected = vocabulary.size()
+            if <size_t>vocabulary.intern(word) != expected:
+                raise ValueError("a word is listed twice")
+            at += word.length + 1
+        return vocabulary

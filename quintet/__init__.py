@@ -1,0 +1,6 @@
+"""What two or more of the tools need. Only the names in `__all__` are public."""
+
+from quintet.errors import DataError, QuintetError, UsageError
+
+__version__ = "0.1.0"
+__all__ = ["DataError", "QuintetError", "UsageError"]

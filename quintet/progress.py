@@ -1,0 +1,25 @@
+"""A progress bar on standard error, shown only by a command whose standard error is a terminal."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_shown = False
+
+
+def show_progress(wanted: bool) -> None:
+    global _shown
+    _shown = wanted and sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def progress(label: str, total: int | None = None, unit: str = "steps") -> Iterator[Callable[[int], object]]:
+    """Gives a function to call with the number of units just done."""
+    if not _shown:
+        yield lambda _done: None
+        return
+    from tqdm import tqdm
+
+    large = total is None or total >= 10_000
+    with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=large, leave=False, delay=0.5) as bar:
+        yield bar.update

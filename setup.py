@@ -1,0 +1,64 @@
+"""Builds every Cython core in ext/quintet_ext.
+
+QUINTET_CORES="a b" builds only those cores, and QUINTET_CORES=none builds none.
+QUINTET_CHECKED=1 builds with bounds checks and sanitizers, in a build tree of its own.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+CORES = Path("ext/quintet_ext")
+CHECKED = os.environ.get("QUINTET_CHECKED") == "1"
+TREE = "build/checked" if CHECKED else "build/fast"
+# Cython's memoryview code is compiled once, into this module, instead of into every core.
+RUNTIME = "quintet_ext._runtime"
+
+# No -march and no fused multiply-add: a wheel must run, and give the same bytes, on every node of a cluster.
+PORTABLE = ["-std=c++17", "-fopenmp-simd", "-ffp-contract=off", "-fno-math-errno"]
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+COMPILE = [*PORTABLE, *(["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else ["-O3", "-g0"])]
+
+
+def core(name: str) -> Extension:
+    return Extension(
+        f"quintet_ext.{name}",
+        [f"{CORES}/{name}.pyx"],
+        language="c++",
+        include_dirs=[str(CORES)],
+        extra_compile_args=COMPILE,
+        extra_link_args=SANITIZERS if CHECKED else [],
+    )
+
+
+def extensions() -> list[Extension]:
+    wanted = os.environ.get("QUINTET_CORES", "").split() or sorted(path.stem for path in CORES.glob("*.pyx"))
+    if wanted == ["none"]:
+        return []
+    return cythonize(
+        [Extension(RUNTIME, [], extra_compile_args=["-O2", "-g0"]), *map(core, wanted)],
+        include_path=["ext"],
+        build_dir=f"{TREE}/cython",
+        shared_utility_qualified_name=RUNTIME,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    )
+
+
+TOOLS = ["astarparse", "npparse", "overlapmt", "pylm", "teiurs", "quintet"]
+
+setup(
+    packages=[*find_packages(include=[*TOOLS, *(f"{tool}.*" for tool in TOOLS)]), "quintet_ext"],
+    package_dir={"": ".", "quintet_ext": str(CORES)},
+    # Cores are compiled at packaging time, so a source archive holds their sources and no generated C++.
+    ext_modules=[] if "sdist" in sys.argv else extensions(),
+    options={"build": {"build_base": TREE}, "build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
+)

@@ -1,0 +1,30 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from quintet_ext.vocabulary import Vocabulary
+
+
+@given(st.lists(st.text("ab é\t\x1c\u00a0", max_size=30), max_size=40))
+def test_ids_are_those_of_a_dictionary(lines):
+    known = {}
+    expected = [[known.setdefault(word.decode(), len(known)) for word in line.encode().split()] for line in lines]
+    vocabulary = Vocabulary()
+    ids, offsets = vocabulary.encode("".join(f"{line}\n" for line in lines).encode(), add=True)
+    assert [ids[start:end].tolist() for start, end in itertools.pairwise(offsets)] == expected
+    assert Vocabulary.unpack(vocabulary.pack()).words() == list(known)
+
+
+def test_unknown_words_get_the_given_id_and_are_not_added():
+    vocabulary = Vocabulary(["a", "b"])
+    assert vocabulary.encode(b"b x a", unknown=9)[0].tolist() == [1, 9, 0]
+    assert (len(vocabulary), vocabulary.find("x"), vocabulary.word(1)) == (2, -1, "b")
+
+
+@pytest.mark.parametrize("packed", [b"a\0b", b"a\0a\0", b"\xff\0"])
+def test_a_damaged_word_list_is_refused(packed):
+    with pytest.raises(ValueError):
+        Vocabulary.unpack(np.frombuffer(packed, np.uint8))
