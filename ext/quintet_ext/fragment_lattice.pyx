@@ -1,0 +1,313 @@
+"""Holds the fragments of one sentence, and reads and writes their lines of the lattice format."""
+
+cimport cython
+from libc.math cimport NAN, fabs, log, pow, rint
+from libc.stdint cimport INT32_MAX, int32_t, int64_t
+from libc.string cimport memchr, memset
+from libcpp.string cimport string
+
+from quintet_ext.vocabulary cimport Span, Vocabulary, is_blank, next_token
+
+COLUMN_NAMES = (
+    "direct", "inverse", "lexical_direct", "lexical_inverse", "left_context", "right_context", "rarity", "alignment",
+    "unlinked_source", "unlinked_target", "whole", "before_monotone", "before_swap", "before_jump",
+    "after_monotone", "after_swap", "after_jump", "enforced", "fixed", "example",
+)
+
+# An engine's numbers are rounded to what the text holds, so a lattice decodes alike in memory and from a pipe.
+cdef int QUALITY_SCALE = 10000
+cdef int VALUE_SCALE = 100
+cdef double MAX_VALUE = 1e6
+cdef double LEAST_QUALITY = 1e-6
+cdef float[3] USUAL_ORIENTATIONS = [-0.36, -2.3, -1.6]
+
+
+class LineError(ValueError):
+    """`args` are a message and the offset of the line."""
+
+
+@cython.final
+cdef class FragmentTable:
+    def __cinit__(self, source):
+        self.words = Vocabulary()
+        self.engines = []
+        for word in source:
+            self.source.push_back(self.words.add(word))
+
+    def __len__(self):
+        return self.fragments.size()
+
+    def begin(self, str engine not None, columns):
+        cdef Section section
+        memset(&section, 0, sizeof(section))
+        for name in columns:
+            if name not in COLUMN_NAMES:
+                raise ValueError(f"found the column {name[:40]!r}, expected any of {', '.join(COLUMN_NAMES)}")
+            if columns.count(name) > 1:
+                raise ValueError(f"found the column {name!r} twice, expected it once")
+            section.columns[section.width] = <Column><int>COLUMN_NAMES.index(name)
+            section.width += 1
+        if engine not in self.engines:
+            self.engines.append(engine)
+        section.engine = self.engines.index(engine)
+        self.sections.push_back(section)
+
+    def add(self, int start, int end, target, double quality, values):
+        cdef Fragment given
+        cdef int index
+        if self.sections.empty() or len(values) != self.sections.back().width:
+            raise ValueError("the values do not fit the section's columns")
+        if not 0 <= start < end <= <int>self.source.size():
+            raise ValueError("the span is outside the sentence")
+        given.start, given.end, given.quality = start, end, quality
+        given.first, given.length = self.targets.size(), len(target)
+        for word in target:
+            self.targets.push_back(self.words.add(word))
+        for index in range(self.sections.back().width):
+            set_value(&given, self.sections.back().columns[index], values[index])
+        self.append(&given, True)
+
+    cdef int append(self, const Fragment* given, bint rounded) except -1 nogil:
+        """Takes the columns of the current section from `given`; the others get their defaults."""
+        cdef Section* section = &self.sections.back()
+        cdef Fragment fragment = given[0]
+        cdef Column column
+        cdef int index
+        if rounded:
+            fragment.quality = on_grid(given.quality, QUALITY_SCALE)
+        fragment.section = self.sections.size() - 1
+        set_defaults(&fragment)
+        for index in range(section.width):
+            column = section.columns[index]
+            if column == EXAMPLE:
+                fragment.example = given.example
+            else:
+                fragment.values[<int>column] = given.values[<int>column]
+                if rounded:
+                    fragment.values[<int>column] = on_grid(given.values[<int>column], VALUE_SCALE)
+        self.fragments.push_back(fragment)
+        return 0
+
+    def read(self, bytes data not None, Py_ssize_t offset):
+        cdef const char* start = data
+        cdef const char* end = start + len(data)
+        cdef const char* line = start + min(max(offset, 0), len(data))
+        cdef const char* line_end
+        try:
+            with nogil:
+                while line < end and is_digit(line[0]):
+                    line_end = <const char*>memchr(line, c'\n', end - line)
+                    line_end = end if line_end == NULL else line_end
+                    self.read_fragment(line, line_end)
+                    line = line_end + (line_end < end)
+        except ValueError as error:
+            raise LineError(str(error), line - start) from None
+        return line - start
+
+    cdef int read_fragment(self, const char* cursor, const char* end) except -1 nogil:
+        if self.sections.empty():
+            raise ValueError("found a fragment, expected an engine line before it")
+        cdef Section* section = &self.sections.back()
+        cdef Fragment given
+        cdef int index
+        given.start = read_whole(next_field(&cursor, end), 0, <int>self.source.size() - 1, "a start")
+        given.end = read_whole(next_field(&cursor, end), given.start + 1, self.source.size(), "an end")
+        cdef Span target = next_field(&cursor, end)
+        cdef const char* at = target.start
+        cdef Span word = next_token(&at, target.start + target.length)
+        given.first = self.targets.size()
+        while word.length:
+            self.targets.push_back(self.words.intern(word))
+            word = next_token(&at, target.start + target.length)
+        given.length = self.targets.size() - given.first
+        given.quality = read_real(next_token(&cursor, end), 0, 1, "a quality score")
+        for index in range(section.width):
+            word = next_token(&cursor, end)
+            if section.columns[index] == EXAMPLE:
+                given.example = read_whole(word, 0, INT32_MAX, "an example number")
+            else:
+                given.values[<int>section.columns[index]] = read_real(word, -MAX_VALUE, MAX_VALUE, "a column's value")
+        if next_token(&cursor, end).length:
+            raise ValueError("found more values than the engine line has columns")
+        return self.append(&given, False)
+
+    def write(self):
+        cdef string text
+        cdef size_t section, at = 0
+        cdef int index
+        for section in range(self.sections.size()):
+            names = []
+            for index in range(self.sections[section].width):
+                names.append(COLUMN_NAMES[<int>self.sections[section].columns[index]])
+            fields = ["engine", self.engines[self.sections[section].engine], " ".join(names)]
+            text += <string>("\t".join(fields).rstrip("\t") + "\n").encode()
+            with nogil:
+                while at < self.fragments.size() and self.fragments[at].section == <int>section:
+                    self.write_fragment(&text, &self.fragments[at])
+                    at += 1
+        return <bytes>text
+
+    cdef int write_fragment(self, string* text, const Fragment* fragment) except -1 nogil:
+        cdef Section* section = &self.sections[fragment.section]
+        cdef int index
+        write_number(text, fragment.start, 1)
+        text.push_back(c'\t')
+        write_number(text, fragment.end, 1)
+        text.push_back(c'\t')
+        self.write_words(text, self.targets.data() + fragment.first, fragment.length)
+        text.push_back(c'\t')
+        write_number(text, fragment.quality, QUALITY_SCALE)
+        for index in range(section.width):
+            text.push_back(c' ' if index else c'\t')
+            if section.columns[index] == EXAMPLE:
+                write_number(text, fragment.example, 1)
+            else:
+                write_number(text, fragment.values[<int>section.columns[index]], VALUE_SCALE)
+        text.push_back(c'\n')
+        return 0
+
+    cdef int write_words(self, string* text, const int32_t* words, size_t length) except -1 nogil:
+        cdef Span word
+        cdef size_t index
+        for index in range(length):
+            if index:
+                text.push_back(c' ')
+            word = self.words.span(words[index])
+            text.append(word.start, word.length)
+        return 0
+
+    def fragment(self, size_t index):
+        if index >= self.fragments.size():
+            raise IndexError(f"no fragment has the number {index}")
+        cdef Fragment* fragment = &self.fragments[index]
+        target = tuple([self.words.word(self.targets[fragment.first + at]) for at in range(fragment.length)])
+        engine = self.engines[self.sections[fragment.section].engine]
+        return fragment.start, fragment.end, target, engine, round(fragment.quality, 6), fragment.example
+
+    def target_lines(self):
+        cdef string text
+        cdef size_t index
+        with nogil:
+            for index in range(self.fragments.size()):
+                self.write_words(&text, self.targets.data() + self.fragments[index].first, self.fragments[index].length)
+                text.push_back(c'\n')
+        return <bytes>text
+
+
+cdef inline void set_value(Fragment* fragment, Column column, double value) noexcept nogil:
+    if column == EXAMPLE:
+        fragment.example = <int32_t>value
+    else:
+        fragment.values[<int>column] = value
+
+
+cdef void set_defaults(Fragment* fragment) noexcept nogil:
+    """The quality score stands in for each translation probability."""
+    cdef float log_quality = log(max(<double>fragment.quality, LEAST_QUALITY))
+    cdef int index
+    memset(fragment.values, 0, sizeof(fragment.values))
+    fragment.example = 0
+    for index in range(<int>DIRECT, <int>LEXICAL_INVERSE + 1):
+        fragment.values[index] = log_quality
+    for index in range(3):
+        fragment.values[<int>BEFORE_MONOTONE + index] = USUAL_ORIENTATIONS[index]
+        fragment.values[<int>AFTER_MONOTONE + index] = USUAL_ORIENTATIONS[index]
+
+
+cdef inline float on_grid(double value, int scale) noexcept nogil:
+    return rint(value * scale) / scale
+
+
+cdef inline bint is_digit(char byte) noexcept nogil:
+    return c'0' <= byte <= c'9'
+
+
+cdef Span next_field(const char** cursor, const char* end) noexcept nogil:
+    """Moves past the next tab. The field has no blanks at its ends."""
+    cdef const char* start = cursor[0]
+    cdef const char* stop = start
+    while stop < end and stop[0] != c'\t':
+        stop += 1
+    cursor[0] = stop + (stop < end)
+    while start < stop and is_blank(start[0]):
+        start += 1
+    while start < stop and is_blank((stop - 1)[0]):
+        stop -= 1
+    cdef Span field
+    field.start, field.length = start, stop - start
+    return field
+
+
+cdef inline double read_sign(const char** at, const char* end) noexcept nogil:
+    cdef bint negative = at[0] < end and at[0][0] == c'-'
+    at[0] += negative or (at[0] < end and at[0][0] == c'+')
+    return -1 if negative else 1
+
+
+cdef inline int read_digits(const char** at, const char* end, double* value) noexcept nogil:
+    """Appends digits to `value`, and counts them."""
+    cdef const char* start = at[0]
+    while at[0] < end and is_digit(at[0][0]):
+        value[0] = value[0] * 10 + (at[0][0] - c'0')
+        at[0] += 1
+    return at[0] - start
+
+
+cdef double parse_number(Span field) noexcept nogil:
+    """A decimal in any locale, or NaN."""
+    cdef const char* at = field.start
+    cdef const char* end = at + field.length
+    cdef double digits = 0, exponent = 0, divisor = 1, sign = read_sign(&at, end), exponent_sign
+    cdef int whole = read_digits(&at, end, &digits), decimals = 0, _place
+    if at < end and at[0] == c'.':
+        at += 1
+        decimals = read_digits(&at, end, &digits)
+    for _place in range(decimals):
+        divisor *= 10
+    if at < end and (at[0] == c'e' or at[0] == c'E'):
+        at += 1
+        exponent_sign = read_sign(&at, end)
+        if not read_digits(&at, end, &exponent):
+            return NAN
+        divisor *= pow(10, -exponent_sign * exponent)
+    return sign * digits / divisor if at == end and whole + decimals else NAN
+
+
+cdef int refuse(Span field, double least, double most, const char* what) except -1 with gil:
+    found = repr(field.start[:min(field.length, <size_t>40)].decode(errors="replace")) if field.length else "nothing"
+    raise ValueError(f"found {found}, expected {what.decode()} from {least:.0f} to {most:.0f}; tabs part the fields")
+
+
+cdef inline float read_real(Span field, double least, double most, const char* what) except? -1e9 nogil:
+    cdef double value = parse_number(field)
+    if not least <= value <= most:
+        refuse(field, least, most, what)
+    return value
+
+
+cdef inline int32_t read_whole(Span field, int32_t least, int32_t most, const char* what) except -1 nogil:
+    cdef double value = parse_number(field)
+    if not least <= value <= most or value != <int32_t>value:
+        refuse(field, least, most, what)
+    return <int32_t>value
+
+
+cdef int write_number(string* text, double value, int scale) except -1 nogil:
+    """Rounds to a multiple of 1 / scale, which is a power of ten, and writes no trailing zeros."""
+    cdef char[32] digits
+    cdef int64_t rest = <int64_t>(fabs(value) * scale + 0.5)
+    cdef bint negative = value < 0 and rest
+    cdef int at = 32
+    while scale > 1 and rest % 10 == 0:
+        rest, scale = rest // 10, scale // 10
+    while rest or scale:
+        at -= 1
+        digits[at] = c'0' + rest % 10
+        if scale == 10:
+            at -= 1
+            digits[at] = c'.'
+        rest, scale = rest // 10, scale // 10
+    if negative:
+        text.push_back(c'-')
+    text.append(&digits[at], 32 - at)
+    return 0
