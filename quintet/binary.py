@@ -65,10 +65,11 @@ class ByteSource:
     def __init__(self, stream: BinaryIO, name: str) -> None:
         self.name = name
         self.file = stream
-        self._raw = _Replay(stream)
-        self.compression = next((kind for magic, kind in _MAGIC.items() if self._raw.head.startswith(magic)), None)
         self.stored_size = _regular_size(stream)
         """The size on disk, or None for a pipe."""
+        self.start = 0 if self.stored_size is None else stream.tell()
+        self._raw = _Replay(stream)
+        self.compression = next((kind for magic, kind in _MAGIC.items() if self._raw.head.startswith(magic)), None)
         plain = iter(lambda: self._raw.read(CHUNK), b"")
         self._chunks = plain if self.compression is None else self._decompressed(self.compression)
         self._head = b""

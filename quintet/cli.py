@@ -5,13 +5,15 @@ import inspect
 import logging
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, BinaryIO, NoReturn
 
 import click
 
 from quintet import __version__
 from quintet.errors import QuintetError, located, log
+from quintet.framing import Framing
+from quintet.inputs import Source
 from quintet.progress import show_progress
 from quintet.signals import exit_on_signals
 
@@ -36,17 +38,23 @@ class _WithExample(click.Command):
 
 
 class Command(_WithExample):
-    """A subcommand. `merge` joins the outputs of its shards for `batch`, where `cat` would not do."""
+    """A subcommand.
+
+    For `batch`: `framing` says where the records of an input end, given the command's parameters; without it each
+    job finds its own part. `merge` joins the outputs of the shards, where `cat` would not do.
+    """
 
     def __init__(
         self,
         *args: Any,
         example: str,
+        framing: Callable[[Mapping[str, Any], Source], Framing] | None = None,
         merge: Callable[[Sequence[str], BinaryIO], None] | None = None,
         **settings: Any,
     ) -> None:
         super().__init__(*args, **settings)
         self.example = example
+        self.framing = framing
         self.merge = merge
         self.params += [
             click.Option(["-q", "--quiet"], is_flag=True, help="Show errors only."),

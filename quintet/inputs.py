@@ -1,12 +1,11 @@
 """Reads text: whatever its compression, encoding and line ends, it arrives as blocks of whole UTF-8 records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 
 from quintet.binary import ByteSource, Readable, open_bytes
 from quintet.decoding import check_utf8, to_utf8, whole_lines
-from quintet.errors import DataError
 from quintet.framing import LINES, Block, Framing
 
 BLOCK_SIZE = 1 << 18
@@ -19,6 +18,7 @@ class Source:
     def __init__(self, stream: ByteSource, encoding: str | None = None) -> None:
         self.name = stream.name
         self.stream = stream
+        self._encoding = encoding
         self._chunks = whole_lines(to_utf8(stream.chunks(), stream.name, encoding), stream.name)
         self._head = b""
 
@@ -46,20 +46,44 @@ class Source:
 
     def unchecked_blocks(self, framing: Framing, size: int) -> Iterator[Block]:
         """As `blocks`, for a caller that runs `check_utf8` itself so as to go on after a bad record."""
-        block, pending, searched = Block(b"", self.name), bytearray(), 0
-        for chunk in chain([self._head], self._chunks):
-            pending += chunk
-            if searched > BLOCK_SIZE and len(pending) < min(2 * searched, MAX_RECORD):
-                continue  # Searching a huge record again for each chunk would take quadratic time.
-            for data in _take_records(pending, framing, size):
-                block = block.following(data, framing)
-                yield block
-            searched = len(pending)
-            if searched > MAX_RECORD:
-                message = f"found a record of over {MAX_RECORD >> 20} MiB, which is the limit; check the format"
-                raise DataError(message, self.name, block.following(b"", framing).line)
-        if pending:
-            yield block.following(bytes(pending), framing)
+        return cut_blocks(self.chunks(), Block(b"", self.name), framing, size)
+
+    def chunks(self) -> Iterator[bytes]:
+        """Whole lines, without regard to records, and unchecked."""
+        return chain([self._head], self._chunks)
+
+    def rewound(self) -> "Source":
+        """The same text from its start, for a second pass over a regular file."""
+        self.stream.file.seek(self.stream.start)
+        return Source(ByteSource(self.stream.file, self.name), self._encoding)
+
+    @contextmanager
+    def spooled(self) -> Iterator["Source"]:
+        """The same text from a temporary file, which can be rewound."""
+        import tempfile
+
+        with tempfile.TemporaryFile() as spool:
+            spool.writelines(self.chunks())
+            spool.seek(0)
+            yield Source(ByteSource(spool, self.name), "utf-8")
+
+
+def cut_blocks(chunks: Iterable[bytes], start: Block, framing: Framing, size: int) -> Iterator[Block]:
+    """Regroups text into whole records. `start` is an empty block that gives the first one its place."""
+    block, pending, searched = start, bytearray(), 0
+    for chunk in chunks:
+        pending += chunk
+        if searched > BLOCK_SIZE and len(pending) < min(2 * searched, MAX_RECORD):
+            continue  # Searching a huge record again for each chunk would take quadratic time.
+        for data in _take_records(pending, framing, size):
+            block = block.following(data, framing)
+            yield block
+        searched = len(pending)
+        if searched > MAX_RECORD:
+            message = f"found a record of over {MAX_RECORD >> 20} MiB, which is the limit; check the format"
+            raise block.following(b"", framing).error(message)
+    if pending:
+        yield block.following(bytes(pending), framing)
 
 
 def _take_records(pending: bytearray, framing: Framing, size: int) -> Iterator[bytes]:

@@ -13,7 +13,7 @@ from quintet.decoding import codec_name
 from quintet.errors import UsageError
 from quintet.outputs import check_output
 from quintet.records import RecordOptions
-from quintet.shards import Shard
+from quintet.shards import Extent, Shard
 
 DEFAULT_SEED = 1
 
@@ -69,9 +69,10 @@ def _encoding(_context: click.Context, _param: click.Parameter, value: str | Non
 def _shard(_context: click.Context, _param: click.Parameter, value: str | None) -> Shard | None:
     if value is None:
         return None
-    if not (match := re.fullmatch(r"(\d{1,9})/(\d{1,9})", value)):
+    # batch adds @START,STOP,LINE,RECORD, which spares each job a pass over the whole input.
+    if not (match := re.fullmatch(r"(\d{1,9})/(\d{1,9})(?:@(\d{1,18}(?:,\d{1,18}){3}))?", value)):
         raise click.BadParameter(f"found {value!r}, expected K/N, such as 1/8")
-    return Shard(int(match[1]), int(match[2]))
+    return Shard(int(match[1]), int(match[2]), Extent(*map(int, match[3].split(","))) if match[3] else None)
 
 
 input_argument = click.argument("file", type=INPUT, default="-")

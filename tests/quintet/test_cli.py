@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import coprocess, run, shell
 
-TOY = (sys.executable, str(Path(__file__).with_name("toy_tool.py")))
+TOY = (sys.executable, str(Path(__file__).parent / "toy" / "toy.py"))
 TEXT = "".join(f"{'x' * (number % 13)}\n" for number in range(300))
 ANSWER = "".join(f"{number} {'X' * (number % 13)}\n" for number in range(300))
 
@@ -84,3 +84,7 @@ def test_a_signal_stops_a_compiled_loop_and_leaves_no_file(tmp_path, number, sta
 
 def test_output_is_utf8_in_any_locale():
     assert run(*TOY, "upper", stdin="é\n", env={"LC_ALL": "C", "PYTHONUTF8": "0"}).stdout == "0 É\n".encode()
+
+
+def test_shards_of_a_pipe_join_to_the_whole():
+    assert "".join(run(*TOY, "upper", "--shard", f"{k}/2", stdin=TEXT).out for k in (1, 2)) == ANSWER

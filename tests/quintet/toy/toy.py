@@ -1,28 +1,38 @@
 """The smallest tool on the shared frame."""
 
 import hashlib
+import os
 import sys
+import time
 
+import click
+
+from quintet.batch.command import batch_command
 from quintet.cli import Tool, command
+from quintet.framing import LINES
 from quintet.inputs import open_text
-from quintet.options import input_argument, output_option, record_options
+from quintet.options import INPUT, input_argument, output_option, record_options
 from quintet.outputs import open_output
 from quintet.records import RecordTask, run_records
 
 
-def shout(block):
+def shout(block, gate):
     lines = block.lines()
+    while gate and "wait" in lines and os.path.exists(gate):
+        time.sleep(0.05)
     if "bad" in lines:
         raise block.error("found 'bad', expected better", lines.index("bad"))
     return "".join(f"{number} {line.upper()}\n" for number, line in enumerate(lines, block.record)).encode()
 
 
-@command(example="toy upper FILE")
+@command(example="toy upper FILE", framing=lambda params, source: LINES)
+@click.option("--gate", help="Wait while this file exists, at a line that says so.")
+@click.option("-m", "--model", type=INPUT)
 @input_argument
 @record_options
-def upper(file, records):
+def upper(gate, model, file, records):
     with open_text(file, records.encoding) as source:
-        run_records(source, RecordTask(shout, block_size=32), records)
+        run_records(source, RecordTask(lambda block: shout(block, gate), block_size=32), records)
 
 
 @command(example="toy spin")
@@ -33,4 +43,4 @@ def spin(output):
         hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)  # A compiled loop that checks for no signal.
 
 
-Tool("toy", "A toy.", "toy upper", [upper, spin])()
+Tool("toy", "A toy.", "toy upper", [upper, spin, batch_command("toy", "-i FILE -- upper")])()

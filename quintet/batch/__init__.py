@@ -1,0 +1,1 @@
+"""Runs a record-wise command in shards on a job engine, and merges the results in order."""
