@@ -1,0 +1,205 @@
+"""Parses the n-gram lines of an ARPA file into a back-off table."""
+
+cimport cython
+from libc.math cimport NAN, fabs, pow
+from libc.stdint cimport int32_t, uint32_t
+from libc.string cimport memcmp
+from libcpp.vector cimport vector
+
+from quintet_ext.backoff cimport BackoffTable, Node, find_node, prefetch_node, prefetch_slot
+from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary, next_token
+
+cdef enum:
+    BATCH = 64  # Lines whose cache misses overlap.
+
+cdef double LOG_ZERO = -99
+cdef double LARGEST = 1e30
+cdef double[19] TENTHS = [10.0 ** -power for power in range(19)]
+
+
+cpdef enum Fault:
+    NONE
+    FIELDS
+    NUMBER
+    UNLISTED_WORD
+    REPEATED
+
+
+cdef struct Entry:
+    Node node
+    size_t line
+    const char* text
+
+
+cdef inline bint is_digit(const char* at, const char* end) noexcept nogil:
+    return at < end and c'0' <= at[0] <= c'9'
+
+
+cdef inline int read_sign(const char** at, const char* end) noexcept nogil:
+    if at[0] == end or at[0][0] not in b"+-":
+        return 1
+    at[0] += 1
+    return -1 if (at[0] - 1)[0] == c'-' else 1
+
+
+cdef inline int read_digits(const char** at, const char* end, double* value) noexcept nogil:
+    """Appends digits to `value`, and says how many."""
+    cdef const char* start = at[0]
+    while is_digit(at[0], end):
+        value[0] = value[0] * 10 + (at[0][0] - c'0')
+        at[0] += 1
+    return at[0] - start
+
+
+cdef double parse_number(Span token) noexcept nogil:
+    """NaN for anything but a decimal number or minus infinity. Unlike `strtod`, it is quick and ignores the locale."""
+    cdef const char* at = token.start
+    cdef const char* end = at + token.length
+    cdef double value = 0, exponent = 0
+    cdef int sign = read_sign(&at, end), decimals = 0
+    cdef int digits = read_digits(&at, end, &value)
+    if at < end and at[0] == c'.':
+        at += 1
+        decimals = read_digits(&at, end, &value)
+    if digits + decimals == 0:
+        return LOG_ZERO if is_minus_infinity(token) else NAN
+    value *= sign * (TENTHS[decimals] if decimals < 19 else pow(10, -decimals))
+    if at < end and at[0] in b"eE":
+        at += 1
+        sign = read_sign(&at, end)
+        value *= pow(10, sign * exponent) if read_digits(&at, end, &exponent) else NAN
+    return value if at == end and fabs(value) < LARGEST else NAN
+
+
+cdef bint is_minus_infinity(Span token) noexcept nogil:
+    cdef const char* name = "-infinity"
+    cdef size_t i
+    if token.length != 4 and token.length != 9:
+        return False
+    for i in range(token.length):
+        if token.start[i] | 32 != name[i]:
+            return False
+    return True
+
+
+@cython.final
+cdef class SectionReader:
+    cdef BackoffTable table
+    cdef Vocabulary vocabulary
+    cdef int order
+    cdef bint highest
+    cdef vector[Entry] entries     # The lines that are parsed and not yet in the table.
+    cdef vector[uint32_t] words    # `order` words for each of them.
+    cdef vector[Span] last_tokens  # Sorted files repeat most words of the line before, which saves looking them up.
+    cdef vector[int32_t] last_ids
+    cdef const char* faulty_text
+    cdef readonly size_t line, count, implied
+    cdef readonly Fault fault
+
+    def __init__(self, BackoffTable table not None, Vocabulary vocabulary not None, int order, bint highest):
+        self.table, self.vocabulary, self.order, self.highest = table, vocabulary, order, highest
+        self.words.resize(BATCH * order)
+        self.last_ids.resize(order)
+
+    def read(self, bytes lines not None, size_t offset, size_t line):
+        cdef const char* text = lines
+        cdef const char* cursor = text + min(offset, <size_t>len(lines))
+        cdef const char* end = text + len(lines)
+        self.line = line
+        self.last_tokens.assign(self.order, Span(text, 0))
+        with nogil:
+            while self.parse_batch(&cursor, end):
+                self.store_batch()
+        return (self.faulty_text if self.fault else cursor) - text
+
+    cdef int parse_batch(self, const char** cursor, const char* end) except -1 nogil:
+        """Stops before a faulty line or one that starts with a backslash. Says how many entries it has found."""
+        cdef const char* at
+        cdef Span first
+        self.entries.clear()
+        while cursor[0] < end and self.entries.size() < BATCH and not self.fault:
+            at = cursor[0]
+            first = next_token(&at, end)
+            if first.length and first.start[0] == c'\\':
+                break
+            if first.length:
+                self.fault = <Fault>self.parse_entry(first, &at, end)
+            if self.fault:
+                self.faulty_text = cursor[0]
+            else:
+                cursor[0] = at + (at < end)
+                self.line += 1
+        return self.entries.size()
+
+    cdef int parse_entry(self, Span first, const char** at, const char* end) except -1 nogil:
+        cdef uint32_t* words = &self.words[self.entries.size() * self.order]
+        cdef bint listed = True
+        cdef Span token
+        cdef int place
+        for place in range(self.order):
+            token = next_token(at, end)
+            if not token.length:
+                return FIELDS
+            listed &= self.identify(token, place) != ABSENT
+            words[place] = self.last_ids[place]
+        token = next_token(at, end)
+        if next_token(at, end).length:
+            return FIELDS
+        cdef double log_prob = parse_number(first), backoff = parse_number(token) if token.length else 0
+        if log_prob != log_prob or backoff != backoff:
+            return NUMBER
+        if not listed:
+            return REPEATED if self.order == 1 else UNLISTED_WORD
+        cdef Node node = Node(0, words[self.order - 1], 0, log_prob, 0 if self.highest else backoff + 0.0)
+        self.entries.push_back(Entry(node, self.line, first.start))
+        return NONE
+
+    cdef int32_t identify(self, Span token, int place) except -2 nogil:
+        """A unigram must be a new word, and a longer n-gram must have known words."""
+        cdef Span last = self.last_tokens[place]
+        if self.order == 1:
+            self.last_ids[0] = self.vocabulary.intern(token) if self.vocabulary.lookup(token) == ABSENT else ABSENT
+        elif token.length != last.length or token.start[0] != last.start[0] or memcmp(
+            token.start, last.start, last.length
+        ):
+            self.last_ids[place] = self.vocabulary.lookup(token)
+            self.last_tokens[place] = token
+        return self.last_ids[place]
+
+    cdef int store_batch(self) except -1 nogil:
+        cdef size_t i, needed = self.table.size + self.entries.size() * self.order
+        cdef int place
+        cdef Entry* entry
+        if needed > self.table.capacity:
+            with gil:
+                self.table.reserve(needed + needed // 2)
+        for place in range(self.order - 1):
+            self.descend(place)
+        for i in range(self.entries.size()):
+            prefetch_slot(&self.table.lm, self.entries[i].node.context, self.entries[i].node.word)
+        for i in range(self.entries.size()):
+            entry = &self.entries[i]
+            if self.order > 1 and find_node(&self.table.lm, entry.node.context, entry.node.word):
+                self.fault, self.line, self.faulty_text = REPEATED, entry.line, entry.text
+                break
+            self.table.append(entry.node)
+            self.count += 1
+        return 0
+
+    cdef void descend(self, int place) noexcept nogil:
+        """Extends each entry's context by its word at `place`. A context that the file lacks is added."""
+        cdef const uint32_t* words = &self.words[place]
+        cdef size_t i, count = self.entries.size()
+        cdef uint32_t context, found
+        if place:
+            for i in range(count):
+                prefetch_slot(&self.table.lm, self.entries[i].node.context, words[i * self.order])
+            for i in range(count):
+                prefetch_node(&self.table.lm, self.entries[i].node.context, words[i * self.order])
+        for i in range(count):
+            context = self.entries[i].node.context
+            found = find_node(&self.table.lm, context, words[i * self.order])
+            if not found:
+                found = self.table.append(Node(context, words[i * self.order], 0, NAN, 0))
+                self.implied += 1
+            self.entries[i].node.context = found
