@@ -1,16 +1,20 @@
-# Sets up a virtual environment, builds the cores, and runs the demo, the tests and the linters.
+# Each target sets up a virtual environment and builds the cores as it needs. docs/architecture.md lists them.
 
 PYTHON ?= python3
 VENV ?= .venv
 DATA ?= ../shared/data
+GIT_HOST ?= https://github.com
 
 BIN := $(abspath $(VENV))/bin
 PIP := QUINTET_CORES=none "$(BIN)/python" -m pip install --quiet --no-compile
 override DATA := $(abspath $(DATA))
 export DATA
+# Makefiles in other folders must get the absolute path, not what was typed.
+MAKEOVERRIDES := $(filter-out DATA=%,$(MAKEOVERRIDES))
+export VIRTUAL_ENV := $(abspath $(VENV))
 export PATH := $(BIN):$(PATH)
 
-.PHONY: build demo test lint clean
+.PHONY: build demo test test-install test-checked test-cluster lint data models experiments bench clean
 
 build: $(VENV)/.base
 	"$(BIN)/python" setup.py --quiet build_ext --inplace
@@ -21,21 +25,63 @@ demo: build
 test: build $(VENV)/.test
 	"$(BIN)/pytest" -n auto $(PYTEST_FLAGS)
 
+test-install: $(VENV)/.test
+	"$(BIN)/pytest" tests/install/check_install.py
+
+test-cluster: build $(VENV)/.test
+	tests/cluster/with-slurm "$(BIN)/pytest" tests/cluster/check_slurm.py
+
+# Python itself is not instrumented, so the sanitizer's runtime, and the C++ one that it hooks, are preloaded.
+test-checked: $(VENV)/.test
+	QUINTET_CHECKED=1 "$(BIN)/python" setup.py --quiet build_ext --build-lib build/checked/lib
+	cp ext/quintet_ext/__init__.py build/checked/lib/quintet_ext/
+	PYTHONPATH="$(CURDIR)/build/checked/lib" QUINTET_CHECKED=1 PYTHONMALLOC=malloc \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1 \
+	"$(BIN)/pytest" -n auto $(PYTEST_FLAGS)
+
 lint: $(VENV)/.lint $(VENV)/.test
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/cython-lint" ext/quintet_ext/*.pyx ext/quintet_ext/*.pxd
 	"$(BIN)/mypy" --strict
 
+data: build
+	"$(BIN)/python" -m experiments.corpora "$(DATA)" --host "$(GIT_HOST)" $(DATA_FLAGS)
+
+models: build
+	$(MAKE) -f experiments/models.mk
+
+experiments: build $(VENV)/.test
+	$(MAKE) -C experiments
+
+bench: build $(VENV)/.test
+	$(MAKE) -C experiments bench
+
 clean:
 	rm -rf build dist ext/quintet_ext/*.so
 
 $(VENV)/.base: pyproject.toml
 	"$(PYTHON)" -m venv "$(VENV)"
-	$(PIP) "setuptools>=77" "Cython>=3.1"
+	$(PIP) "setuptools>=77" "Cython>=3.1" "lxml>=5"
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.test-install: $(VENV)/.test
+	"$(BIN)/pytest" tests/install/check_install.py
+
+test-cluster: build $(VENV)/.test
+	tests/cluster/with-slurm "$(BIN)/pytest" tests/cluster/check_slurm.py
+
+# Python itself is not instrumented, so the sanitizer's runtime, and the C++ one that it hooks, are preloaded.
+test-checked: $(VENV)/.test
+	QUINTET_CHECKED=1 "$(BIN)/python" setup.py --quiet build_ext --build-lib build/checked/lib
+	cp ext/quintet_ext/__init__.py build/checked/lib/quintet_ext/
+	PYTHONPATH="$(CURDIR)/build/checked/lib" QUINTET_CHECKED=1 PYTHONMALLOC=malloc \
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1 \
+	"$(BIN)/pytest" -n auto $(PYTEST_FLAGS)
+
+lint: $(VENV)/.%: $(VENV)/.base
 	$(PIP) --no-build-isolation --editable ".[$*]"
 	touch $@

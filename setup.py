@@ -2,12 +2,14 @@
 
 QUINTET_CORES="a b" builds only those cores, and QUINTET_CORES=none builds none.
 QUINTET_CHECKED=1 builds with bounds checks and sanitizers, in a build tree of its own.
+QUINTET_OPTIMIZE=0 builds quickly, and the cores then run slowly.
 """
 
 import os
 import sys
 from pathlib import Path
 
+import lxml
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
@@ -19,8 +21,9 @@ RUNTIME = "quintet_ext._runtime"
 
 # No -march and no fused multiply-add: a wheel must run, and give the same bytes, on every node of a cluster.
 PORTABLE = ["-std=c++17", "-fopenmp-simd", "-ffp-contract=off", "-fno-math-errno"]
+OPTIMIZE = "-O" + os.environ.get("QUINTET_OPTIMIZE", "3")
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
-COMPILE = [*PORTABLE, *(["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else ["-O3", "-g0"])]
+COMPILE = [*PORTABLE, *(["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else [OPTIMIZE, "-g0"])]
 
 
 def core(name: str) -> Extension:
@@ -28,7 +31,7 @@ def core(name: str) -> Extension:
         f"quintet_ext.{name}",
         [f"{CORES}/{name}.pyx"],
         language="c++",
-        include_dirs=[str(CORES)],
+        include_dirs=[str(CORES), *lxml.get_include()],
         extra_compile_args=COMPILE,
         extra_link_args=SANITIZERS if CHECKED else [],
     )
@@ -39,7 +42,7 @@ def extensions() -> list[Extension]:
     if wanted == ["none"]:
         return []
     return cythonize(
-        [Extension(RUNTIME, [], extra_compile_args=["-O2", "-g0"]), *map(core, wanted)],
+        [Extension(RUNTIME, [], extra_compile_args=[OPTIMIZE, "-g0"]), *map(core, wanted)],
         include_path=["ext"],
         build_dir=f"{TREE}/cython",
         shared_utility_qualified_name=RUNTIME,

@@ -5,7 +5,7 @@ DATA ?= $(ROOT)/../shared/data
 RESULTS ?= $(ROOT)/build/experiments
 OUT := $(RESULTS)/$(notdir $(CURDIR))
 
-export PATH := $(PATH):$(ROOT)/.venv/bin
+export PATH := $(if $(VIRTUAL_ENV),,$(ROOT)/.venv/bin:)$(PATH)
 export PYTHONPATH := $(ROOT)
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
