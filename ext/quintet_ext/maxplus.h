@@ -1,0 +1,82 @@
+// Max-plus arithmetic on log probabilities, eight at a time.
+#pragma once
+
+#include <cmath>
+#include <cstring>
+
+#include "simd.h"
+
+#define QUINTET_KERNEL inline __attribute__((always_inline))
+
+namespace maxplus {
+
+constexpr int LANES = 8;
+constexpr float IMPOSSIBLE = -INFINITY;
+
+// A struct, since a bare vector would be passed in different ways with and without AVX2.
+struct Lanes {
+    typedef float Vector __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
+    Vector value;
+};
+
+// Scores are multiples of 2^-10, so sums above -16384 are exact whatever their order, and bounds need no tolerance.
+QUINTET_KERNEL float rounded(float score) { return std::floor(score * 1024.0f + 0.5f) / 1024.0f; }
+
+#define QUINTET_LANES(address) (*(Lanes::Vector*)(address))
+
+QUINTET_KERNEL void clear(Lanes& best) { best.value = Lanes::Vector{} + IMPOSSIBLE; }
+
+QUINTET_KERNEL void load(Lanes& best, const float* source) { best.value = QUINTET_LANES(source); }
+
+QUINTET_KERNEL void add(Lanes& best, const float* source) { best.value += QUINTET_LANES(source); }
+
+// best = max(best, left + right)
+QUINTET_KERNEL void take_sum(Lanes& best, const float* left, const float* right) {
+    const Lanes::Vector sum = QUINTET_LANES(left) + QUINTET_LANES(right), old = best.value;
+    best.value = old > sum ? old : sum;
+}
+
+// target = max(target, source + score)
+QUINTET_KERNEL void offer(float* target, const Lanes& source, float score) {
+    const Lanes::Vector sum = source.value + score, old = QUINTET_LANES(target);
+    QUINTET_LANES(target) = old > sum ? old : sum;
+}
+
+// Whether `offer` would change the target.
+QUINTET_KERNEL bool improves(const float* target, const Lanes& source, float score) {
+    const auto greater = source.value + score > QUINTET_LANES(target);
+    unsigned long long words[LANES / 2];
+    std::memcpy(words, &greater, sizeof words);
+    return words[0] | words[1] | words[2] | words[3];
+}
+
+// target[i] = max(target[i], source[i] + score), for i in start..end
+QUINTET_KERNEL void relax(float* target, const float* source, float score, int start, int end) {
+#pragma omp simd
+    for (int i = start; i < end; ++i) {
+        const float sum = source[i] + score;
+        target[i] = target[i] > sum ? target[i] : sum;
+    }
+}
+
+// target[i] = max(target[i], left[i] + right[i] + score)
+QUINTET_KERNEL void relax_sum(float* target, const float* left, const float* right, float score, int start, int end) {
+#pragma omp simd
+    for (int i = start; i < end; ++i) {
+        const float sum = left[i] + right[i] + score;
+        target[i] = target[i] > sum ? target[i] : sum;
+    }
+}
+
+// The greatest left[i] + right[i].
+QUINTET_KERNEL float best_sum(const float* left, const float* right, int start, int end) {
+    Lanes lanes;
+    clear(lanes);
+    for (; start + LANES <= end; start += LANES) take_sum(lanes, left + start, right + start);
+    float best = IMPOSSIBLE;
+    for (int i = 0; i < LANES; ++i) best = best > lanes.value[i] ? best : lanes.value[i];
+    for (; start < end; ++start) best = best > left[start] + right[start] ? best : left[start] + right[start];
+    return best;
+}
+
+}  // namespace maxplus
