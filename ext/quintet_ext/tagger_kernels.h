@@ -1,0 +1,74 @@
+// The vector loops of the tagger. Sums run in a fixed order, so every instruction set gives the same bytes.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+#include "simd.h"
+
+namespace quintet {
+
+constexpr int WIDTH = 64;
+
+// A sparse input to a layer: some rows of a table that is WIDTH numbers wide, each with a factor.
+struct Active {
+    int count;
+    int32_t rows[WIDTH];
+    float values[WIDTH];
+};
+
+// Explicit vectors: left to itself, GCC fuses the loops below into scalar code.
+typedef float Lanes __attribute__((vector_size(32), aligned(4), may_alias));
+constexpr int PARTS = WIDTH / 8;
+
+// total += the active rows of the table, each times its value.
+QUINTET_CLONES static void add_rows(float* total, const float* table, const Active& input) {
+    Lanes sum[PARTS] = {};
+    for (int k = 0; k < input.count; ++k) {
+        const Lanes* row = reinterpret_cast<const Lanes*>(table) + size_t(input.rows[k]) * PARTS;
+        for (int part = 0; part < PARTS; ++part) sum[part] += input.values[k] * row[part];
+    }
+    for (int part = 0; part < PARTS; ++part) reinterpret_cast<Lanes*>(total)[part] += sum[part];
+}
+
+QUINTET_CLONES static void add_bytes(float* __restrict total, const int8_t* __restrict row, float scale) {
+    for (int d = 0; d < WIDTH; ++d) total[d] += scale * row[d];
+}
+
+QUINTET_CLONES static float largest(const float* numbers, size_t count) {
+    float best = -INFINITY;
+#pragma omp simd reduction(max : best)
+    for (size_t k = 0; k < count; ++k) best = numbers[k] > best ? numbers[k] : best;
+    return best;
+}
+
+inline float dot(const Lanes* x, const Lanes* y) {
+    Lanes sum = x[0] * y[0];
+    for (int part = 1; part < PARTS; ++part) sum += x[part] * y[part];
+    sum += Lanes{sum[4], sum[5], sum[6], sum[7], sum[0], sum[1], sum[2], sum[3]};
+    sum += Lanes{sum[2], sum[3], sum[0], sum[1], sum[6], sum[7], sum[4], sum[5]};
+    return sum[0] + sum[1];
+}
+
+// Takes an AdaGrad step on the active rows, given the gradient of their sum; `history` holds one number a row.
+// If `input_gradient` is not null, the gradient of each active row's value is added to it, at the row's number.
+QUINTET_CLONES static void learn_rows(float* table, float* history, const Active& input, const float* sum_gradient,
+                                      float rate, float* input_gradient) {
+    Lanes gradient[PARTS];
+    for (int part = 0; part < PARTS; ++part) gradient[part] = reinterpret_cast<const Lanes*>(sum_gradient)[part];
+    const float energy = dot(gradient, gradient) / WIDTH;
+    if (energy < 1e-6f) return;  // Most words are easy, and this spares their work.
+    float steps[WIDTH];
+    for (int k = 0; k < input.count; ++k)
+        steps[k] = history[input.rows[k]] += input.values[k] * input.values[k] * energy;
+    for (int k = 0; k < input.count; ++k) steps[k] = rate * input.values[k] / std::sqrt(steps[k]);
+    for (int k = 0; k < input.count; ++k) {
+        Lanes* row = reinterpret_cast<Lanes*>(table) + size_t(input.rows[k]) * PARTS;
+        const float step = steps[k];
+        if (input_gradient) input_gradient[input.rows[k]] += dot(row, gradient);
+        for (int part = 0; part < PARTS; ++part) row[part] -= step * gradient[part];
+    }
+}
+
+}  // namespace quintet
