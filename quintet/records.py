@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from quintet.checks import check_choice, check_range
 from quintet.decoding import check_utf8
 from quintet.errors import DataError, warn
 from quintet.framing import LINES, Block, Framing
@@ -14,7 +15,7 @@ from quintet.progress import progress
 from quintet.shards import Shard, shard_blocks
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RecordOptions:
     """The options that every record-wise command takes."""
 
@@ -23,6 +24,10 @@ class RecordOptions:
     jobs: int = 1
     on_error: Literal["stop", "skip"] = "stop"
     shard: Shard | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("on_error", self.on_error, ("stop", "skip"))
+        check_range("jobs", self.jobs, 1)
 
     @property
     def writes_header(self) -> bool:
