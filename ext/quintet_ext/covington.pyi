@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quintet_ext.conll_table import Table
+from quintet_ext.covington_classifier import Classifier
+from quintet_ext.covington_features import Attributes
+
+class Settings(TypedDict):
+    backward: bool
+    shift: bool
+    single_root: bool
+    max_degree: int
+    shift_penalty: float
+    confidence: bool
+
+class Lesson(TypedDict):
+    exploration: float
+    no_arc_share: float
+    seed: int
+
+class Covington:
+    """One thread's pass over a table. Arcs are a row (head, label) for each word; the caller keeps them in range."""
+
+    links: int
+    """How often the classifier has been asked for an action."""
+
+    def __init__(
+        self,
+        table: Table,
+        attributes: Attributes,
+        classifiers: Sequence[Classifier | None],
+        places: Sequence[int],
+        settings: Settings,
+    ) -> None:
+        """The classifiers are for actions, for labels, and for labels in the finished tree; only the first is needed.
+
+        `places` says for each label whether it may stand on an arc from node 0 (1), on other arcs (2), or both (3).
+        """
+
+    def keep(self, arcs: NDArray[np.int32]) -> None:
+        """Arcs without a cycle that must be in the result, with -1 for a head or label that is left open."""
+
+    def consult(self, arcs: NDArray[np.int32]) -> None:
+        """Another pass's trees, for the guide features."""
+
+    def learn(self, arcs: NDArray[np.int32], lesson: Lesson) -> None:
+        """The gold trees, from which the oracle gives the classifiers their examples."""
+
+    def parse(self, sentences: NDArray[np.int32], arcs: NDArray[np.int32], confidence: NDArray[np.float32]) -> None:
+        """Fills in the rows of these sentences."""

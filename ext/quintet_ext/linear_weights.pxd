@@ -1,0 +1,34 @@
+cimport cython
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from quintet_ext.hashing cimport FlatMap
+
+
+cdef enum:
+    NARROW = 4   # Up to this many classes, a feature's weights fit in its slot.
+    UNIT = 1024  # A weight or score of 1.0.
+
+
+@cython.final
+cdef class Weights:
+    # Buckets of four slots. The low 16 bits of a slot check its key. The rest is the weights (see the header) or, for
+    # more classes than NARROW, 16 bits for a number of entries and 32 for the first of them.
+    cdef const uint64_t[::1] slots
+    cdef const uint32_t[::1] entries  # A class in the low half and its weight in the high half.
+    cdef uint64_t buckets
+    cdef readonly int classes
+
+    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* found, int32_t* scores) noexcept nogil
+
+
+@cython.final
+cdef class Examples:
+    cdef FlatMap[uint32_t] ids      # Of each key, in order of first appearance.
+    cdef vector[uint64_t] keys      # By id.
+    cdef vector[uint32_t] counts    # By id.
+    cdef vector[uint32_t] features  # The ids of all examples.
+    cdef vector[size_t] ends        # Where each example ends in `features`.
+    cdef vector[int32_t] answers
+
+    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer) except -1 nogil

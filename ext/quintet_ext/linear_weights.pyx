@@ -1,0 +1,203 @@
+"""Linear classifiers over hashed binary features: their examples as liblinear takes them, and their weights."""
+
+cimport cython
+from libc.math cimport fabs, lround
+from libc.stdint cimport INT16_MAX, int16_t, int32_t, uint16_t, uint32_t, uint64_t, uintptr_t
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from quintet_ext.arrays cimport to_array
+from quintet_ext.simd cimport prefetch
+
+import numpy
+
+
+cdef extern from "linear_weights.h" namespace "quintet" nogil:
+    const size_t BUCKET_SLOTS
+    size_t bucket_start(uint64_t key, uint64_t buckets) noexcept
+    uint64_t key_check(uint64_t key) noexcept
+    void sum_narrow(
+        const uint64_t* slots, uint64_t buckets, const uint64_t* keys, size_t count, int32_t* scores
+    ) noexcept
+
+
+cdef struct FeatureNode:  # liblinear's feature_node.
+    int index
+    double value
+
+ctypedef pair[double, size_t] Ranked
+
+
+cdef inline uint64_t find_slot(const uint64_t* bucket, uint64_t key) noexcept nogil:
+    cdef uint64_t found = 0
+    cdef size_t at
+    for at in range(BUCKET_SLOTS):
+        found = bucket[at] if <uint16_t>bucket[at] == key_check(key) else found
+    return found
+
+
+@cython.final
+cdef class Weights:
+    def __cinit__(self, const uint64_t[::1] slots not None, const uint32_t[::1] entries not None, int classes):
+        cdef Py_ssize_t at
+        cdef uint64_t reach = 0
+        cdef int highest = 0
+        self.slots, self.entries, self.classes = slots, entries, classes
+        self.buckets = slots.shape[0] // BUCKET_SLOTS
+        if classes > NARROW:
+            for at in range(slots.shape[0]):
+                reach = max(reach, (slots[at] >> 32) + <uint16_t>(slots[at] >> 16))
+            for at in range(entries.shape[0]):
+                highest = max(highest, <uint16_t>entries[at])
+        if self.buckets == 0 or reach > <uint64_t>entries.shape[0] or highest >= classes:
+            raise ValueError("the weights point outside their arrays")
+
+    def arrays(self):
+        return numpy.asarray(self.slots), numpy.asarray(self.entries)
+
+    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* found, int32_t* scores) noexcept nogil:
+        """Fills at least NARROW scores, and needs room for a slot of each key in `found`."""
+        cdef const uint64_t* slots = &self.slots[0]
+        cdef size_t at, entry
+        for at in range(count):
+            prefetch(slots + bucket_start(keys[at], self.buckets))
+        if self.classes <= NARROW:
+            sum_narrow(slots, self.buckets, keys, count, scores)
+            return
+        for at in range(<size_t>self.classes):
+            scores[at] = 0
+        if self.entries.shape[0] == 0:
+            return
+        cdef const uint32_t* entries = &self.entries[0]
+        for at in range(count):
+            found[at] = find_slot(slots + bucket_start(keys[at], self.buckets), keys[at])
+            prefetch(entries + (found[at] >> 32))
+        for at in range(count):
+            for entry in range(found[at] >> 32, (found[at] >> 32) + <uint16_t>(found[at] >> 16)):
+                scores[<uint16_t>entries[entry]] += <int16_t>(entries[entry] >> 16)
+
+    def scores(self, vector[uint64_t] keys):
+        cdef vector[int32_t] scores = vector[int32_t](max(self.classes, NARROW))
+        cdef vector[uint64_t] found = keys
+        self.score(keys.data(), keys.size(), found.data(), scores.data())
+        return [scores[at] / <double>UNIT for at in range(self.classes)]
+
+
+cdef inline uint16_t quantised(double weight) noexcept nogil:
+    return <uint16_t>max(-INT16_MAX, min(INT16_MAX, lround(weight * UNIT)))
+
+
+cdef uint64_t narrow_payload(const double* row, const vector[int32_t]& answers) noexcept nogil:
+    cdef double[NARROW] weights = [0, 0, 0, 0]
+    cdef uint64_t payload = 0
+    cdef size_t at
+    for at in range(answers.size()):
+        weights[answers[at]] = row[at]
+    for at in range(1, <size_t>NARROW):
+        payload |= <uint64_t>quantised(weights[at] - weights[0]) << (16 * at)
+    return payload
+
+
+cdef uint64_t wide_payload(
+    const double* row, const vector[int32_t]& answers, double floor, vector[uint32_t]& entries
+) except? 1 nogil:
+    cdef uint64_t first = entries.size()
+    cdef size_t at
+    for at in range(answers.size()):
+        if fabs(row[at]) >= floor:
+            entries.push_back(<uint32_t>quantised(row[at]) << 16 | answers[at])
+    return first << 32 | (entries.size() - first) << 16
+
+
+cdef int rank_features(const double[:, ::1] weights, double floor, vector[Ranked]& ranked) except -1 nogil:
+    """The features with a weight of at least `floor`, the heaviest first."""
+    cdef Py_ssize_t feature, column
+    cdef double heaviest
+    for feature in range(weights.shape[0]):
+        heaviest = 0
+        for column in range(weights.shape[1]):
+            heaviest = max(heaviest, fabs(weights[feature, column]))
+        if heaviest >= floor:
+            ranked.push_back(Ranked(-heaviest, feature))
+    sort(ranked.begin(), ranked.end())
+    return 0
+
+
+def pack_weights(
+    const uint64_t[::1] keys not None, const double[:, ::1] weights not None, vector[int32_t] answers, int classes,
+    double floor,
+):
+    cdef vector[Ranked] ranked
+    cdef vector[uint64_t] slots
+    cdef vector[uint32_t] entries
+    cdef uint64_t* slot
+    cdef size_t rank, feature
+    if (weights.shape[0], weights.shape[1]) != (keys.shape[0], answers.size()) or max(answers) >= classes:
+        raise ValueError("expected a row of weights for each key, and a class for each column")
+    with nogil:
+        rank_features(weights, floor, ranked)
+        slots.resize((ranked.size() // 2 + 16) * BUCKET_SLOTS)
+        for rank in range(ranked.size()):
+            feature = ranked[rank].second
+            slot = &slots[bucket_start(keys[feature], slots.size() // BUCKET_SLOTS)]
+            if slot[BUCKET_SLOTS - 1] or find_slot(slot, keys[feature]):
+                continue  # Heavier features have taken its place, which happens to about one in thirty.
+            while slot[0]:
+                slot += 1
+            slot[0] = key_check(keys[feature]) | (
+                narrow_payload(&weights[feature, 0], answers) if classes <= NARROW
+                else wide_payload(&weights[feature, 0], answers, floor, entries)
+            )
+    return Weights(
+        to_array(slots.data(), slots.size(), "uint64"), to_array(entries.data(), entries.size(), "uint32"), classes
+    )
+
+
+@cython.final
+cdef class Examples:
+    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer) except -1 nogil:
+        cdef size_t at
+        cdef uint32_t id
+        for at in range(count):
+            id = self.ids.insert(keys[at] >> 1, self.keys.size())[0]  # The map cannot hold a key of all ones.
+            if id == self.keys.size():
+                self.keys.push_back(keys[at])
+                self.counts.push_back(0)
+            self.counts[id] += 1
+            self.features.push_back(id)
+        self.ends.push_back(self.features.size())
+        self.answers.push_back(answer)
+        return 0
+
+    def __len__(self):
+        return self.answers.size()
+
+    def classes(self):
+        return to_array(self.answers.data(), self.answers.size(), "int32")
+
+    def feature_counts(self):
+        return (
+            to_array(self.keys.data(), self.keys.size(), "uint64"),
+            to_array(self.counts.data(), self.counts.size(), "uint32"),
+        )
+
+    def rows(self, const int32_t[::1] indices not None):
+        cdef size_t total = self.ends.size(), example, at, start = 0
+        if <size_t>indices.shape[0] != self.keys.size():
+            raise ValueError("expected an index for each feature")
+        for at in range(self.keys.size()):
+            total += self.counts[at] if indices[at] > 0 else 0
+        memory, addresses = numpy.empty((total + 1) * sizeof(FeatureNode), "uint8"), numpy.empty(len(self), "uintp")
+        cdef unsigned char[::1] room = memory
+        cdef uintptr_t[::1] starts = addresses
+        cdef FeatureNode* node = <FeatureNode*>&room[0]
+        with nogil:
+            for example in range(self.ends.size()):
+                starts[example] = <uintptr_t>node
+                for at in range(start, self.ends[example]):
+                    node.index, node.value = indices[self.features[at]], 1
+                    node += node.index > 0
+                node.index, start = -1, self.ends[example]
+                node += 1
+        return memory, addresses

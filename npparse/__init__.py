@@ -1,0 +1,50 @@
+"""Incremental non-projective dependency parsing (Nivre 2007)."""
+
+from typing import TYPE_CHECKING
+
+from quintet.lazy import exports
+
+if TYPE_CHECKING:
+    from npparse.corpus import Statistics, describe_treebank, split_treebank
+    from npparse.draw import draw_trees
+    from npparse.evaluate import Comparison, Evaluation, compare_parses, evaluate_parses
+    from npparse.model import Model, load_model
+    from npparse.options import ParseOptions, TrainOptions
+    from npparse.parse import parse_file
+    from npparse.train import train_model
+
+__all__ = [
+    "Comparison",
+    "Evaluation",
+    "Model",
+    "ParseOptions",
+    "Statistics",
+    "TrainOptions",
+    "compare_parses",
+    "describe_treebank",
+    "draw_trees",
+    "evaluate_parses",
+    "load_model",
+    "parse_file",
+    "split_treebank",
+    "train_model",
+]
+__getattr__ = exports(
+    __name__,
+    {
+        "Comparison": "evaluate",
+        "Evaluation": "evaluate",
+        "Model": "model",
+        "ParseOptions": "options",
+        "Statistics": "corpus",
+        "TrainOptions": "options",
+        "compare_parses": "evaluate",
+        "describe_treebank": "corpus",
+        "draw_trees": "draw",
+        "evaluate_parses": "evaluate",
+        "load_model": "model",
+        "parse_file": "parse",
+        "split_treebank": "corpus",
+        "train_model": "train",
+    },
+)

@@ -1,0 +1,3 @@
+from npparse.cli import main
+
+main()

@@ -1,0 +1,92 @@
+"""Trains one pass of the parser.
+
+First come scouts, each trained on a part of the treebank. They parse the sentences that they have not seen, and show
+which configurations are hard and which mistakes a parser makes. The pass itself is trained on those alone.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from npparse.passes import Pass, Trees, all_sentences
+from npparse.svm import Solver, fit
+from quintet_ext.conll_table import Table
+from quintet_ext.linear_weights import Examples
+
+if TYPE_CHECKING:
+    from quintet_ext.covington import Lesson
+
+_RUN = 10
+"""Neighbouring sentences go to the same fold, so that a scout meets new words about as often as a parser does."""
+
+
+@dataclass(frozen=True)
+class Method:
+    actions: Solver
+    labels: Solver
+    explorations: tuple[float, ...]
+    """For each walk over the treebank, how often the scout follows its own choice and not the oracle's."""
+    folds: int = 2
+    scout_words: int = 50_000
+    scout_no_arcs: float = 1.0
+    """The share of NO-ARC examples from which a scout learns."""
+    margin: float = 1.5
+    """A configuration is easy if the scout's right answer leads by this much."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """What a pass learns from."""
+
+    table: Table
+    gold: NDArray[np.int32]
+    guide: Trees | None
+    max_degree: int | None
+    method: Method
+    seed: int
+
+    def hard_examples(self, untrained: Pass, advance: Callable[[int], object]) -> tuple[dict[str, Examples], Trees]:
+        """The examples, and the scouts' trees for the sentences that they had not seen."""
+        examples = {name: Examples() for name in untrained.features.sections}
+        trees = Trees.blank(len(self.table))
+        for seen, unseen in self._folds():
+            scout = self._scout(untrained, seen)
+            for number, exploration in enumerate(self.method.explorations):
+                lesson: Lesson = {"exploration": exploration, "no_arc_share": 1, "seed": self.seed + number}
+                self._walk(scout, unseen, lesson, examples, trees)
+            advance(1)
+        return examples, trees
+
+    def trained(self, untrained: Pass, examples: Mapping[str, Examples], cost_factor: float = 1) -> Pass:
+        weights = {}
+        for name, found in examples.items():
+            solver = self.method.actions if name == "actions" else self.method.labels
+            weights[name] = fit(
+                found, untrained.classes(name), replace(solver, cost=solver.cost * cost_factor), self.seed
+            )
+        return replace(untrained, weights=weights)
+
+    def _folds(self) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+        sentences = all_sentences(self.table)
+        folds = sentences // max(1, min(_RUN, len(sentences) // 100)) % self.method.folds
+        return ((sentences[folds != fold], sentences[folds == fold]) for fold in range(self.method.folds))
+
+    def _scout(self, untrained: Pass, sentences: NDArray[np.int32]) -> Pass:
+        sample = np.random.RandomState(self.seed).permutation(sentences)
+        words = np.cumsum(np.diff(self.table.offsets())[sample])
+        examples = {name: Examples() for name in untrained.features.sections}
+        lesson: Lesson = {"exploration": 0, "no_arc_share": self.method.scout_no_arcs, "seed": self.seed}
+        self._walk(untrained, sample[words <= self.method.scout_words], lesson, examples, Trees.blank(len(self.table)))
+        return self.trained(untrained, examples)
+
+    def _walk(
+        self, walker: Pass, sentences: NDArray[np.int32], lesson: "Lesson", examples: dict[str, Examples], trees: Trees
+    ) -> None:
+        margin = self.method.margin if walker.weights else math.inf
+        core = walker.over(self.table, self.guide, self.max_degree, examples=examples, margin=margin)
+        core.learn(self.gold, lesson)
+        core.parse(sentences, trees.arcs, trees.confidence)

@@ -1,0 +1,67 @@
+"""The options of training and parsing."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+from quintet.errors import UsageError
+from quintet.framing import LINES, PARAGRAPHS, Framing
+from quintet.options import DEFAULT_SEED
+
+Preset: TypeAlias = Literal["default", "accurate", "paper"]
+InputFormat: TypeAlias = Literal["conll", "conllu", "conllx", "tokens", "text"]
+OutputFormat: TypeAlias = Literal["conllu", "conllx"]
+Picture: TypeAlias = Literal["text", "svg"]
+Convention: TypeAlias = Literal["conll2018", "conllx"]
+"""CoNLL 2018 counts punctuation and ignores subtypes of labels. CoNLL-X does neither."""
+
+MAX_LENGTH = 10_000
+
+
+def check_choice(name: str, value: object, choices: object) -> None:
+    if value not in get_args(choices):
+        raise UsageError(f"found the {name} {value!r}, expected one of {', '.join(get_args(choices))}")
+
+
+def framing_of(source_format: InputFormat) -> Framing:
+    return LINES if source_format == "tokens" else PARAGRAPHS
+
+
+def _check_limits(max_degree: float | None, max_length: int) -> None:
+    if max_degree is not None and max_degree < 0:
+        raise UsageError(f"found the degree {max_degree}, expected 0 or more")
+    if max_length < 1:
+        raise UsageError(f"found the length {max_length}, expected 1 or more")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainOptions:
+    preset: Preset = "default"
+    max_degree: int | None = None
+    """Learn only from arcs of at most this degree. It is also the model's limit in parsing, unless another is given."""
+    tagger: bool = True
+    """Also learn a tagger and a tokeniser."""
+    jackknife: bool = False
+    """Train the parser on predicted tags."""
+    max_length: int = MAX_LENGTH
+    seed: int = DEFAULT_SEED
+    jobs: int = 1
+
+    def __post_init__(self) -> None:
+        check_choice("preset", self.preset, Preset)
+        _check_limits(self.max_degree, self.max_length)
+        if self.jackknife and not self.tagger:
+            raise UsageError("found --jackknife with --no-tagger, and it needs the tagger; drop one of them")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParseOptions:
+    max_degree: float | None = None
+    """The highest degree of non-projectivity, or `math.inf`. By default, that of training."""
+    keep_arcs: bool = False
+    """Keep the heads and labels that the input has, and predict those that are `_`."""
+    confidence: bool = False
+    """Add `Confidence=P` to the last column."""
+    max_length: int = MAX_LENGTH
+
+    def __post_init__(self) -> None:
+        _check_limits(self.max_degree, self.max_length)

@@ -1,0 +1,61 @@
+"""Trains a multi-class SVM (Crammer and Singer 2001) with liblinear, and exports its weights."""
+
+import ctypes
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quintet_ext.linear_weights import Examples, Weights, pack_weights
+
+_MAX_WEIGHTS = 50_000_000
+"""liblinear keeps a dense table of features × classes, at 8 bytes a cell."""
+_solving = threading.Lock()
+"""liblinear shuffles with the C library's one random generator."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    cost: float
+    """The SVM's C."""
+    tolerance: float = 0.5
+    min_count: int = 1
+    """Rarer features are left out."""
+    floor: float = 0.002
+    """Smaller weights are left out."""
+
+
+def fit(examples: Examples, classes: int, solver: Solver, seed: int) -> Weights:
+    answers = examples.classes()
+    seen = np.unique(answers)
+    keys, counts = examples.feature_counts()
+    if len(seen) < 2:  # There is nothing to separate, so every feature speaks for the one answer.
+        return pack_weights(keys, np.full((len(keys), 1), 0.01), seen.tolist() or [0], classes, solver.floor)
+    chosen = np.argsort(-counts.astype(np.int64), kind="stable")[: _MAX_WEIGHTS // len(seen)]
+    chosen = chosen[: max(1, np.count_nonzero(counts >= solver.min_count))]
+    indices = np.zeros(len(keys), np.int32)
+    indices[chosen] = np.arange(1, len(chosen) + 1)
+    model = _solve(examples, indices, solver, seed)
+    weights = np.ctypeslib.as_array(model.w, (len(chosen), len(seen)))
+    return pack_weights(keys[chosen], weights, model.get_labels(), classes, solver.floor)
+
+
+def _solve(examples: Examples, indices: NDArray[np.int32], solver: Solver, seed: int) -> Any:
+    """Fills liblinear's `problem` in place: its own constructor would hold every non-zero three times."""
+    from liblinear import liblinear
+
+    answers = examples.classes().astype(np.float64)
+    _nodes, rows = examples.rows(indices)
+    problem = liblinear.problem([], [])
+    problem.l, problem.n = len(answers), int(indices.max())
+    problem.y = answers.ctypes.data_as(ctypes.POINTER(ctypes.c_double))
+    problem.x = rows.ctypes.data_as(ctypes.POINTER(ctypes.POINTER(liblinear.feature_node)))
+    parameter = liblinear.parameter(
+        f"-s {int(liblinear.solver_names.MCSVM_CS)} -c {solver.cost} -e {solver.tolerance} -q"
+    )
+    with _solving:
+        liblinear.liblinear.set_print_string_function(parameter.print_func)
+        ctypes.CDLL(None).srand(seed)
+        return liblinear.toPyModel(liblinear.liblinear.train(problem, parameter))
