@@ -43,6 +43,16 @@ QUINTET_CLONES static float largest(const float* numbers, size_t count) {
     return best;
 }
 
+constexpr int BATCH = 8;
+
+// For BATCH words at once, sums the scores of atoms down a trie whose parents come first and whose root sums to 0.
+QUINTET_CLONES static void sum_paths(float* node_sums, const int32_t* parents, const int32_t* atoms,
+                                     const float* atom_scores, size_t nodes) {
+    Lanes* sums = reinterpret_cast<Lanes*>(node_sums);
+    for (size_t node = 1; node < nodes; ++node)
+        sums[node] = sums[parents[node]] + reinterpret_cast<const Lanes*>(atom_scores)[atoms[node]];
+}
+
 inline float dot(const Lanes* x, const Lanes* y) {
     Lanes sum = x[0] * y[0];
     for (int part = 1; part < PARTS; ++part) sum += x[part] * y[part];

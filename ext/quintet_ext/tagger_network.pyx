@@ -6,7 +6,7 @@ The embeddings follow Botha et al. (2017), "Natural language processing with sma
 cimport cython
 from libc.math cimport expf, logf
 from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
-from libcpp.algorithm cimport fill, max_element
+from libcpp.algorithm cimport fill, find
 from libcpp.vector cimport vector
 
 from quintet_ext.rng cimport Rng, below, next_bits, seeded, uniform
@@ -18,6 +18,7 @@ import numpy
 cdef extern from "tagger_kernels.h" namespace "quintet" nogil:
     enum:
         WIDTH
+        BATCH
 
     cdef cppclass Active:
         int count
@@ -27,6 +28,7 @@ cdef extern from "tagger_kernels.h" namespace "quintet" nogil:
     void add_rows(float* total, const float* table, const Active& input) noexcept
     void add_bytes(float* total, const int8_t* row, float scale) noexcept
     float largest(const float* numbers, size_t count) noexcept
+    void sum_paths(float* sums, const int32_t* parents, const int32_t* atoms, const float* scores, size_t n) noexcept
     void learn_rows(
         float* table, float* history, const Active& input, const float* gradient, float rate, float* input_gradient
     ) noexcept
@@ -46,8 +48,8 @@ cdef struct Pass:  # The working memory for one sentence.
     Py_ssize_t length
     vector[float] states    # WIDTH for each word, before the rectifier. Each layer adds to them.
     vector[Active] inputs   # For each layer and then the output, for each word: the rectified states that it read.
-    vector[float] atoms     # The scores of one word's atoms, or their gradient.
-    vector[float] nodes     # The sum of those scores along the path to each node of the trie.
+    vector[float] atoms     # For each atom, its score for each of BATCH words.
+    vector[float] nodes     # Likewise, the sums of those scores along the path to each node of the trie.
     vector[float] scores    # The scores of one word's tags.
 
 
@@ -83,8 +85,8 @@ cdef class Network:
         work.length = length
         work.states.assign(length * WIDTH, 0)
         work.inputs.resize(max(work.inputs.size(), <size_t>((self.layers.shape[0] + 1) * length)))
-        work.atoms.resize(self.output.shape[0] * WIDTH)
-        work.nodes.resize(self.parents.shape[0])
+        work.atoms.resize(self.output.shape[0] * WIDTH * BATCH)
+        work.nodes.resize(self.parents.shape[0] * BATCH)
         work.scores.resize(self.bias.shape[0])
         return 0
 
@@ -92,7 +94,7 @@ cdef class Network:
         rectify(state, ALL_UNITS, 1, active)
 
     cdef void forward(self, Pass* work) noexcept nogil:
-        cdef Py_ssize_t layer, word, other
+        cdef Py_ssize_t layer, word, side
         cdef Active* inputs
         for layer in range(self.layers.shape[0] + 1):
             inputs = work.inputs.data() + layer * work.length
@@ -100,22 +102,31 @@ cdef class Network:
                 self.activate(&work.states[word * WIDTH], &inputs[word])
             if layer == self.layers.shape[0]:
                 break
-            for word in range(work.length):
-                for other in range(max(word - 1, 0), min(word + 2, work.length)):
-                    add_rows(&work.states[word * WIDTH], &self.layers[layer, other - word + 1, 0, 0], inputs[other])
+            for side in range(WINDOW):  # One matrix at a time, which then stays in the nearest cache.
+                for word in range(side == 0, work.length - (side == 2)):
+                    add_rows(&work.states[word * WIDTH], &self.layers[layer, side, 0, 0], inputs[word + side - 1])
 
     cdef Active* output_input(self, Pass* work, Py_ssize_t word) noexcept nogil:
         return &work.inputs[self.layers.shape[0] * work.length + word]
 
-    cdef void score(self, Pass* work, Py_ssize_t word) noexcept nogil:
-        cdef Py_ssize_t panel, node, tag
-        clear(work.atoms)
+    cdef void score_nodes(self, Pass* work, Py_ssize_t first) noexcept nogil:
+        cdef Py_ssize_t panel, lane, atom
+        cdef float scores[WIDTH]
         for panel in range(self.output.shape[0]):
-            add_rows(&work.atoms[panel * WIDTH], &self.output[panel, 0, 0], self.output_input(work, word)[0])
-        for node in range(1, self.parents.shape[0]):
-            work.nodes[node] = work.nodes[self.parents[node]] + work.atoms[self.atoms[node]]
+            for lane in range(min(<Py_ssize_t>BATCH, work.length - first)):
+                fill(scores, scores + WIDTH, 0)
+                add_rows(scores, &self.output[panel, 0, 0], self.output_input(work, first + lane)[0])
+                for atom in range(WIDTH):
+                    work.atoms[(panel * WIDTH + atom) * BATCH + lane] = scores[atom]
+        sum_paths(work.nodes.data(), &self.parents[0], &self.atoms[0], work.atoms.data(), self.parents.shape[0])
+
+    cdef void score(self, Pass* work, Py_ssize_t word) noexcept nogil:
+        """The words of a sentence must come in order, for the first of each batch does the work of all."""
+        cdef Py_ssize_t tag
+        if word % BATCH == 0:
+            self.score_nodes(work, word)
         for tag in range(self.bias.shape[0]):
-            work.scores[tag] = self.bias[tag] + work.nodes[self.tag_nodes[tag]]
+            work.scores[tag] = self.bias[tag] + work.nodes[<size_t>self.tag_nodes[tag] * BATCH + word % BATCH]
 
 
 @cython.final
@@ -188,11 +199,12 @@ cdef int32_t best_agreeing(
 ) noexcept nogil:
     """The best tag among those that have the most of the given values."""
     cdef Py_ssize_t tag, column, best = 0, matches, most = -1, wanted = 0
+    cdef const float* first = scores.data()
     for column in range(columns):
         if given[column] >= 0:
             wanted = column + 1
     if not wanted:
-        return max_element(scores.const_begin(), scores.const_end()) - scores.const_begin()
+        return find(first, first + scores.size() - 1, largest(first, scores.size())) - first
     for tag in range(<Py_ssize_t>scores.size()):
         matches = 0
         for column in range(wanted):
@@ -219,6 +231,7 @@ cdef class Trainer(Network):
     cdef Pass work
     cdef vector[Active] features         # For each word, the features that were not dropped.
     cdef vector[int32_t] rivals          # The tags of one word that are not negligible.
+    cdef vector[float] atom_gradient     # For one word.
     cdef vector[float] gradient          # Of the states.
     cdef vector[float] incoming          # Of the rectified states that one layer read.
 
@@ -229,6 +242,7 @@ cdef class Trainer(Network):
         self.embedding_history = numpy.full(len(embeddings), settings.embedding_damping, numpy.float32)
         self.layer_history = numpy.full(weights.layers.shape[:3], settings.layer_damping, numpy.float32)
         self.output_history = numpy.full(weights.output.shape[:2], settings.layer_damping, numpy.float32)
+        self.atom_gradient.resize(len(weights.output) * WIDTH)
         self.rivals.resize(len(weights.bias))
         self.embedding_rate, self.layer_rate = settings.embedding_rate, settings.layer_rate
         self.bias_rate = settings.bias_rate
@@ -316,11 +330,11 @@ cdef class Trainer(Network):
         for panel in range(self.output.shape[0]):
             learn_rows(
                 &self.new_output[panel, 0, 0], &self.output_history[panel, 0], self.output_input(&self.work, word)[0],
-                &self.work.atoms[panel * WIDTH], self.pace * self.layer_rate, &self.incoming[word * WIDTH],
+                &self.atom_gradient[panel * WIDTH], self.pace * self.layer_rate, &self.incoming[word * WIDTH],
             )
 
     cdef void blame_atoms(self, int32_t gold) noexcept nogil:
-        """Replaces the atoms' scores with the gradient of the gold tag's negative log-probability."""
+        """Finds the gradient of the gold tag's negative log-probability."""
         cdef float* scores = self.work.scores.data()
         cdef int32_t* rivals = self.rivals.data()
         cdef float best = largest(scores, self.work.scores.size()), total = 0
@@ -331,7 +345,7 @@ cdef class Trainer(Network):
         for tag in range(count):
             scores[rivals[tag]] = expf(scores[rivals[tag]] - best)
             total += scores[rivals[tag]]
-        clear(self.work.atoms)
+        clear(self.atom_gradient)
         self.blame_tag(gold, -1)
         for tag in range(count):
             self.blame_tag(rivals[tag], scores[rivals[tag]] / total)
@@ -340,7 +354,7 @@ cdef class Trainer(Network):
         cdef int32_t node = self.tag_nodes[tag]
         self.new_bias[tag] -= self.pace * self.bias_rate * error
         while node:
-            self.work.atoms[self.atoms[node]] += error
+            self.atom_gradient[self.atoms[node]] += error
             node = self.parents[node]
 
     cdef void learn_layer(self, Py_ssize_t layer) noexcept nogil:

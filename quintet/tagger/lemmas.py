@@ -18,7 +18,7 @@ _LONGEST_PREFIX = 3
 
 
 class Script(NamedTuple):
-    """Changes the case, takes off a prefix and an ending where the word has them, and adds an ending."""
+    """Changes the case, and takes off a prefix and replaces an ending where the word has them."""
 
     casing: str
     prefix: str
@@ -37,7 +37,11 @@ class Script(NamedTuple):
 
     def apply(self, form: str) -> str:
         casing, prefix, old_ending, new_ending = self
-        return _CASINGS[casing](nfc(form)).removeprefix(prefix).removesuffix(old_ending) + new_ending or form
+        word = _CASINGS[casing](form).removeprefix(prefix)
+        return (word.removesuffix(old_ending) + new_ending if word.endswith(old_ending) else word) or form
+
+
+_PLAIN = Script("lower", "", "", "")
 
 
 def _shared_length(first: str, second: str) -> int:
@@ -111,7 +115,14 @@ class Lemmatizer:
             known = self.keys[places] == keys
             chosen[pending[known]] = self.choices[places[known]]
             pending = pending[~known]
-        return [self.scripts[n].apply(form) if n >= 0 else form for form, n in zip(forms, chosen.tolist(), strict=True)]
+        # Most words are in lower case and their own lemma, and finding those in bulk spares most of the work.
+        lower, form = (evidence.spellings[:, ATTRIBUTES.index(name)] for name in ("lower", "form"))
+        unchanged = (lower == form) & (chosen == (self.scripts.index(_PLAIN) if _PLAIN in self.scripts else -1))
+        edited = np.flatnonzero((chosen >= 0) & ~unchanged)
+        lemmas = nfc("\n".join(forms)).split("\n")
+        for word, script in zip(edited.tolist(), chosen[edited].tolist(), strict=True):
+            lemmas[word] = self.scripts[script].apply(lemmas[word])
+        return lemmas
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         scripts = pack_strings(field for script in self.scripts for field in script)

@@ -11,7 +11,7 @@ from quintet_ext.tagger_features import FeatureIndex
 from quintet_ext.tagger_network import LAYER_SHAPE, Predictor
 
 WIDTH = LAYER_SHAPE[-1]
-_MAX_LAYERS = 3
+_MAX_LAYERS = 2
 _MAX_WEIGHT = 1e3
 """With these two limits, which training stays far below, no score can overflow."""
 

@@ -29,11 +29,12 @@ class TaggerOptions:
             raise UsageError(f"found {self.epochs} epochs for the tagger, expected at least 1")
 
     def epochs_for(self, words: int) -> int:
-        return self.epochs or min(max(round(2_000_000 / max(words, 1)), 4), 30)
+        return self.epochs or min(max(round(math.sqrt(5_000_000 / max(words, 1))), 3), 100)
 
 
 class Settings(NamedTuple):
-    layers: int = 2
+    rich_tag_set: int = 500
+    """More tags than this get a second convolution, which helps with agreement."""
     min_count: int = 3
     """Rarer features are left out, except the words themselves."""
     forgetting: float = 0.5
@@ -50,6 +51,8 @@ class Settings(NamedTuple):
     embedding_spread: float = 0.03
     layer_spread: float = 0.1
     """The spreads bound the random weights that training starts from."""
+    temperature: float = 1.15
+    """Divides the trained scores, which are too confident on new text."""
 
 
 SETTINGS = Settings()
@@ -74,6 +77,8 @@ def train_scorer(
         for epoch in range(epochs):
             trainer.epoch(rows, words.offsets, tags, 1 - epoch / epochs, 1 - (epoch + 1) / epochs)
             advance(1)
+    for scores in (weights.output, weights.bias):
+        scores /= np.float32(SETTINGS.temperature)
     return Scorer(weights, _quantized(keys, vectors))
 
 
@@ -94,7 +99,7 @@ def _blank_weights(atoms: Sequence[Sequence[Hashable]]) -> Weights:
     prefixes = sorted({path[:depth] for path in paths for depth in range(len(path) + 1)}, key=lambda p: (len(p), p))
     nodes = {prefix: node for node, prefix in enumerate(prefixes)}
     return Weights(
-        layers=_aligned_zeros(SETTINGS.layers, *LAYER_SHAPE),
+        layers=_aligned_zeros(2 if len(atoms) > SETTINGS.rich_tag_set else 1, *LAYER_SHAPE),
         output=_aligned_zeros(max(math.ceil(len(numbers) / WIDTH), 1), WIDTH, WIDTH),
         bias=_aligned_zeros(len(atoms)),
         parents=np.array([nodes[prefix[:-1]] for prefix in prefixes], np.int32),

@@ -17,12 +17,13 @@ if TYPE_CHECKING:
 
 _BLANK_LINE = re.compile(r"\n[ \t\r]*+\n")
 _CACHED_CHUNKS = 1 << 16
+_LONGEST_CACHED = 32
 
 
 class Tokenizer:
     def __init__(self, conventions: Conventions | None = None) -> None:
         self._conventions = conventions or Conventions()
-        self._chunk_tokens = lru_cache(_CACHED_CHUNKS)(self._cut)
+        self._cached_cut = lru_cache(_CACHED_CHUNKS)(self._cut)
 
     @classmethod
     def train(cls, sentences: Iterable[Sequence[GoldToken]]) -> "Tokenizer":
@@ -52,6 +53,9 @@ class Tokenizer:
             for chunk in CHUNK.finditer(text, start, end)
             for form, first, last, words in self._chunk_tokens(chunk[0])
         ]
+
+    def _chunk_tokens(self, chunk: str) -> list[Token]:
+        return self._cached_cut(chunk) if len(chunk) <= _LONGEST_CACHED else self._cut(chunk)
 
     def _cut(self, chunk: str) -> list[Token]:
         found = spans(chunk)

@@ -54,7 +54,7 @@ def gap_sites(tokens: Sequence[Token]) -> Iterator[tuple[int, Site]]:
     last = tokens[0].form if tokens else ""
     for index in range(1, len(tokens)):
         token = tokens[index]
-        if token.form[0].islower() and last[-1].isalnum():
+        if token.form[0].islower() and last[-1].isalnum():  # Most gaps are like this, and none ends a sentence.
             last = token.form
             continue
         spaced = tokens[index - 1].end < token.start
