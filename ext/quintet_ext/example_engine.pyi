@@ -1,0 +1,22 @@
+from collections.abc import Sequence
+
+from quintet_ext.example_tallies import Sampler
+from quintet_ext.fragment_lattice import FragmentTable
+from quintet_ext.vocabulary import Vocabulary
+
+class ExampleEngine:
+    """For one thread. `orientations` are the corpus's shares of monotone, swapped and jumping neighbours."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        target_words: Vocabulary,
+        orientations: Sequence[float],
+        max_alternatives: int,
+        max_phrase: int,
+    ) -> None: ...
+    def match(self, table: FragmentTable, words: list[int], twins: list[int]) -> bool:
+        """Adds fragments to the table's current section, and says whether the input is a whole example.
+
+        `words` are ids of source words and `twins` those of the target words with the same spelling; -1 is unknown.
+        """

@@ -1,0 +1,242 @@
+"""The example engine of Brown et al. (2003), section 3.1: a fragment for each translation of each phrasal match.
+
+The occurrences that also match the word before the phrase, or the word after it, are tallied apart. They show what
+the phrase means in this context.
+"""
+
+cimport cython
+from libc.math cimport logf
+from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memset
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from quintet_ext.example_index cimport BOUNDARY, COST_SCALE, Token
+from quintet_ext.example_tallies cimport NUMBER, ORDINARY, Examples, Match, Sample, Sampler, Tally
+from quintet_ext.fragment_lattice cimport (
+    AFTER_MONOTONE, ALIGNMENT, BEFORE_MONOTONE, DIRECT, INVERSE, LEFT_CONTEXT, LEXICAL_DIRECT, LEXICAL_INVERSE, RARITY,
+    RIGHT_CONTEXT, UNLINKED_SOURCE, UNLINKED_TARGET, WHOLE, Fragment, FragmentTable,
+)
+from quintet_ext.simd cimport prefetch
+from quintet_ext.vocabulary cimport Vocabulary
+
+cdef float ALIGNMENT_SHARE = 0.1    # Of the quality score; the rest is the translation probability.
+cdef float CONTEXT_PRIOR = 3        # The weight, in occurrences, of a phrase's probabilities out of context.
+cdef float ORIENTATION_PRIOR = 2
+cdef float PROMISE_RANGE = 7        # An alternative that lies further below the best one is never chosen.
+
+
+cdef struct Candidate:
+    Tally* tally
+    float count      # In the sample out of context.
+    float left       # In the samples with the same word before, and after.
+    float right
+    float promise
+    Fragment fragment
+
+
+@cython.final
+cdef class ExampleEngine:
+    cdef Sampler sampler
+    cdef Examples examples
+    cdef Vocabulary target_words
+    cdef FragmentTable table
+    cdef int max_alternatives, max_phrase
+    cdef float[3] orientations
+    cdef vector[int32_t] words        # The input between two boundaries; positions here count the first.
+    cdef vector[int32_t] twins        # The target word that is spelt like each, or -1.
+    cdef vector[Match] matches        # From each position, by rising length.
+    cdef vector[size_t] match_starts
+    cdef vector[Candidate] candidates
+    cdef vector[Candidate*] ranking
+
+    def __cinit__(self, Sampler sampler not None, Vocabulary target_words not None, orientations, int max_alternatives,
+                  int max_phrase):
+        self.sampler, self.examples, self.target_words = sampler, sampler.examples, target_words
+        self.orientations = orientations
+        self.max_alternatives, self.max_phrase = max_alternatives, max_phrase
+        if <Py_ssize_t>target_words.size() != self.examples.target_kinds.shape[0]:
+            raise ValueError("the target words do not fit the examples")
+
+    def match(self, FragmentTable table not None, list words not None, list twins not None):
+        cdef int size = len(words), start, stop
+        cdef bint whole
+        if not size == len(twins) == <int>table.source.size() or table.sections.empty():
+            raise ValueError("the words do not fit the table")
+        self.table, self.words, self.twins = table, [BOUNDARY, *words, BOUNDARY], [-1, *twins, -1]
+        with nogil:
+            self.sampler.forget_if_full()
+            self.find_matches()
+            whole = size > 0 and self.longest(0) == size + 2
+            if whole:
+                self.add_whole()
+            for start in range(1, size + 1):
+                for stop in range(start + 1, min(start + self.longest(start), size + 1) + 1):
+                    if stop - start <= self.max_phrase or self.is_maximal(start, stop):
+                        self.add_phrase(start, stop)
+        self.table = None
+        return whole
+
+    cdef int find_matches(self) except -1 nogil:
+        cdef size_t start
+        cdef Match match
+        self.matches.clear()
+        self.match_starts.assign(1, 0)
+        for start in range(self.words.size()):
+            match = self.examples.first_word(self.words[start])
+            while match.low < match.high:
+                self.matches.push_back(match)
+                if start + match.length == self.words.size():
+                    break
+                match = self.examples.narrowed(match, self.words[start + match.length])
+            self.match_starts.push_back(self.matches.size())
+        return 0
+
+    cdef inline int longest(self, int start) noexcept nogil:
+        return self.match_starts[start + 1] - self.match_starts[start]
+
+    cdef Match match_of(self, int start, int stop) noexcept nogil:
+        cdef Match none
+        none.low, none.high, none.length = 0, 0, stop - start
+        return self.matches[self.match_starts[start] + none.length - 1] if none.length <= self.longest(start) else none
+
+    cdef bint is_maximal(self, int start, int stop) noexcept nogil:
+        cdef bint goes_left = start > 1 and self.longest(start - 1) > stop - start
+        return not goes_left and not (stop + 1 < <int>self.words.size() and self.longest(start) > stop - start)
+
+    cdef int add_whole(self) except -1 nogil:
+        cdef Sample whole, none
+        cdef int stop = self.words.size() - 1
+        memset(&none, 0, sizeof(none))
+        self.sampler.sample(self.match_of(0, stop + 1), 1, 1, &whole)
+        self.gather(whole, none, none)
+        return self.add_best(1, stop, whole, none, none, True)
+
+    cdef int add_phrase(self, int start, int stop) except -1 nogil:
+        cdef Match alone = self.match_of(start, stop)
+        cdef Sample plain, left, right
+        self.sampler.sample(alone, 0, 0, &plain)
+        self.sample_in_context(self.match_of(start - 1, stop), 1, 0, plain, &left)
+        self.sample_in_context(self.match_of(start, stop + 1), 0, 1, plain, &right)
+        self.gather(plain, left, right)
+        return self.add_best(start, stop, plain, left, right, False)
+
+    cdef int sample_in_context(self, Match match, int left, int right, Sample plain, Sample* sample) except -1 nogil:
+        sample[0] = plain
+        return 0 if match.high - match.low == plain.occurrences else self.sampler.sample(match, left, right, sample)
+
+    cdef int gather(self, Sample plain, Sample left, Sample right) except -1 nogil:
+        """Makes one candidate of each translation in any of the samples."""
+        cdef int32_t at
+        self.candidates.resize(plain.stop - plain.start)
+        for at in range(plain.start, plain.stop):
+            start_candidate(&self.candidates[at - plain.start], &self.sampler.tallies[at], True)
+        for at in range(left.start, left.stop):
+            self.candidate_for(&self.sampler.tallies[at]).left = self.sampler.tallies[at].count
+        for at in range(right.start, right.stop):
+            self.candidate_for(&self.sampler.tallies[at]).right = self.sampler.tallies[at].count
+        return 0
+
+    cdef Candidate* candidate_for(self, Tally* tally) except NULL nogil:
+        cdef size_t at
+        cdef uint64_t key = tally.key
+        for at in range(self.candidates.size()):
+            if self.candidates[at].tally.key == key:
+                return &self.candidates[at]
+        self.candidates.resize(self.candidates.size() + 1)
+        start_candidate(&self.candidates.back(), tally, False)
+        return &self.candidates.back()
+
+    cdef int add_best(self, int start, int stop, Sample plain, Sample left, Sample right, bint whole) except -1 nogil:
+        cdef Candidate* candidate
+        cdef size_t at
+        self.ranking.clear()
+        for at in range(self.candidates.size()):
+            candidate = &self.candidates[at]
+            if whole or candidate.tally.is_plain or self.invents_nothing(candidate.tally, start, stop):
+                prefetch(&self.examples.target.tokens[candidate.tally.translation.start])
+                self.score(candidate, plain, left, right)
+                self.ranking.push_back(candidate)
+        sort(self.ranking.begin(), self.ranking.end(), more_promising)
+        for at in range(min(self.ranking.size(), <size_t>self.max_alternatives)):
+            candidate = self.ranking[at]
+            if candidate.promise >= self.ranking[0].promise - PROMISE_RANGE:
+                candidate.fragment.start, candidate.fragment.end = start - 1, stop - 1
+                candidate.fragment.values[<int>WHOLE] = stop - start if whole else 0
+                self.add(candidate.tally, &candidate.fragment)
+        return 0
+
+    cdef bint invents_nothing(self, const Tally* tally, int start, int stop) noexcept nogil:
+        """Whether the input has each placeholder of the translation, as often; and each number that has no link."""
+        cdef const Token* tokens = self.examples.target.tokens
+        cdef int at, other, kind, surplus
+        for at in range(tally.translation.start, tally.translation.stop):
+            kind = self.examples.target_kinds[tokens[at].word]
+            if kind == ORDINARY or (kind == NUMBER and tokens[at].first >= 0):
+                continue
+            surplus = 0
+            for other in range(tally.translation.start, tally.translation.stop):
+                surplus += tokens[other].word == tokens[at].word
+            for other in range(start, stop):
+                surplus -= self.twins[other] == tokens[at].word
+            if surplus > 0:
+                return False
+        return True
+
+    cdef void score(self, Candidate* candidate, Sample plain, Sample left, Sample right) noexcept nogil:
+        cdef const Tally* tally = candidate.tally
+        cdef float* values = candidate.fragment.values
+        cdef float sampled = plain.examined / <float>plain.occurrences
+        cdef float in_context = max(scaled(candidate.left, left), scaled(candidate.right, right))
+        cdef float count = max(candidate.count, in_context * sampled)
+        cdef float direct = min(count / (plain.examined + 1), <float>1), occurrences = count / sampled
+        cdef float probability = min(count / max(plain.total, 1), <float>1)
+        candidate.fragment.quality = ALIGNMENT_SHARE * tally.alignment + (1 - ALIGNMENT_SHARE) * probability
+        values[<int>DIRECT] = logf(direct)
+        values[<int>INVERSE] = min(logf(occurrences) - tally.log_count, <float>0)
+        values[<int>LEXICAL_DIRECT] = -tally.translation.cost / <float>COST_SCALE
+        values[<int>LEXICAL_INVERSE] = -tally.phrase.cost / <float>COST_SCALE
+        values[<int>LEFT_CONTEXT] = context_gain(candidate.left, left, direct)
+        values[<int>RIGHT_CONTEXT] = context_gain(candidate.right, right, direct)
+        values[<int>RARITY] = 1 / <float>tally.count
+        candidate.promise = (
+            0.6 * (values[<int>DIRECT] + values[<int>LEFT_CONTEXT] + values[<int>RIGHT_CONTEXT])
+            + 0.4 * values[<int>INVERSE] + 0.2 * (values[<int>LEXICAL_DIRECT] + values[<int>LEXICAL_INVERSE])
+        )
+
+    cdef int add(self, const Tally* tally, Fragment* fragment) except -1 nogil:
+        cdef int at
+        cdef float prior, total = tally.count + ORIENTATION_PRIOR
+        fragment.first, fragment.length = self.table.targets.size(), tally.translation.stop - tally.translation.start
+        for at in range(tally.translation.start, tally.translation.stop):
+            self.table.targets.push_back(
+                self.table.words.intern(self.target_words.span(self.examples.target.tokens[at].word))
+            )
+        fragment.example = tally.example
+        fragment.values[<int>ALIGNMENT] = tally.alignment
+        fragment.values[<int>UNLINKED_SOURCE] = fragment.end - fragment.start - tally.phrase.linked
+        fragment.values[<int>UNLINKED_TARGET] = fragment.length - tally.translation.linked
+        for at in range(3):
+            prior = ORIENTATION_PRIOR * self.orientations[at]
+            fragment.values[<int>BEFORE_MONOTONE + at] = logf((tally.before[at] + prior) / total)
+            fragment.values[<int>AFTER_MONOTONE + at] = logf((tally.after[at] + prior) / total)
+        return self.table.append(fragment, True)
+
+
+cdef inline void start_candidate(Candidate* candidate, Tally* tally, bint out_of_context) noexcept nogil:
+    candidate.tally, candidate.left, candidate.right = tally, 0, 0
+    candidate.count = tally.count if out_of_context else 0
+
+
+cdef inline float scaled(float count, Sample sample) noexcept nogil:
+    """What a count in a sample would be in all occurrences."""
+    return count * sample.occurrences / sample.examined if count else 0
+
+
+cdef inline float context_gain(float count, Sample sample, float direct) noexcept nogil:
+    """The logarithm of how much likelier the context makes a translation."""
+    return logf((count / direct + CONTEXT_PRIOR) / (sample.examined + CONTEXT_PRIOR)) if sample.examined else 0
+
+
+cdef bint more_promising(const Candidate* first, const Candidate* second) noexcept nogil:
+    return first.promise > second.promise or (first.promise == second.promise and first < second)

@@ -1,0 +1,87 @@
+cimport cython
+from libc.stdint cimport int32_t, uint32_t
+from libcpp.vector cimport vector
+
+from quintet_ext.backoff cimport State
+from quintet_ext.lattice_arcs cimport Arc, Arcs, Overlap, Range
+
+
+# In the order of FEATURES. The columns of a fragment up to AFTER_JUMP come first, under their own numbers.
+cdef enum Feature:
+    LANGUAGE_MODEL = 17
+    WORDS
+    DISTORTION
+    OVERLAPS
+    OVERLAP_WORDS
+    FIRST_KIND
+    FEATURE_COUNT = 29
+
+cdef enum:
+    WINDOW = 32
+
+
+cdef struct Coverage:
+    int32_t gap      # The first untranslated word.
+    uint32_t window  # Bit i says that word gap + i is translated.
+
+
+cdef struct Option:
+    Overlap step
+    int32_t end
+    float score      # Of the features that do not depend on the path.
+    float estimate   # With the language model on the arc's own words.
+
+
+cdef struct Bundle:
+    # The options that translate the words start .. end - 1, the best estimate first.
+    int32_t start
+    int32_t end
+    Range options
+
+
+@cython.final
+cdef class LoglinearModel:
+    cdef Arcs arcs
+    cdef float[<int>FEATURE_COUNT] weights
+    cdef float jump_cost
+    cdef vector[Option] options
+    cdef vector[Bundle] bundles
+    cdef vector[int32_t] bundle_starts  # The first bundle without overlap at each position, and then their number.
+    cdef vector[Range] overlapping      # The bundles that overlap each arc; `start` is NONE until they are asked for.
+    cdef vector[int32_t] best_twin      # For the first of each set of twins, the one that scores best.
+    cdef vector[float] to_end           # The best estimate for the words from each position on.
+    cdef vector[float] within           # The same for each start and each length below WINDOW.
+
+    cdef int prepare(self) except -1 nogil
+    cdef Option option(self, Overlap step) noexcept nogil
+    cdef int bundle(self, size_t first, int start) except -1 nogil
+    cdef int estimate_spans(self) except -1 nogil
+    cdef int find_overlapping(self, int32_t left, Range* found) except -1 nogil
+    cdef float future(self, Coverage coverage, int end) noexcept nogil
+    cdef float log_prob(self, Overlap step, State* state) noexcept nogil
+    cdef float closing_log_prob(self, State state) noexcept nogil
+    cdef float order_score(self, const Arc* left, const Arc* right) noexcept nogil
+    cdef void add_own_features(self, Overlap step, float* values) noexcept nogil
+    cdef void add_order_features(self, const Arc* left, const Arc* right, float* values) noexcept nogil
+
+
+cdef extern from * nogil:
+    int trailing_zeros "__builtin_ctz"(unsigned int bits) noexcept
+
+
+cdef inline uint32_t bits_of(int start, int end) noexcept nogil:
+    """Bits start .. end - 1, as far as the window has them."""
+    cdef uint32_t below_end = <uint32_t>0xFFFFFFFF if end >= WINDOW else (<uint32_t>1 << end) - 1
+    return below_end >> start << start
+
+
+cdef inline Coverage covered(Coverage coverage, int start, int end) noexcept nogil:
+    """The words must be untranslated, and unless they begin at the gap they must end before the window's last bit."""
+    cdef int done
+    if start == coverage.gap and coverage.window == 0:
+        coverage.gap = end
+    else:
+        coverage.window |= bits_of(start - coverage.gap, end - coverage.gap)
+        done = trailing_zeros(~coverage.window)
+        coverage.gap, coverage.window = coverage.gap + done, coverage.window >> done
+    return coverage

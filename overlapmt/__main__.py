@@ -1,0 +1,3 @@
+from overlapmt.cli import main
+
+main()

@@ -1,0 +1,140 @@
+"""The commands that read a parallel corpus, and those that show what a model holds."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from overlapmt.commands.settings import together
+from overlapmt.options import CORPUS_FORMATS, MAX_LENGTH, SYMMETRIZATIONS, TrainOptions
+from quintet.cli import command
+from quintet.errors import UsageError
+from quintet.framing import LINES
+from quintet.inputs import open_text
+from quintet.options import (
+    INPUT,
+    encoding_option,
+    input_argument,
+    jobs_option,
+    json_option,
+    model_option,
+    model_output_option,
+    output_option,
+    record_options,
+)
+from quintet.outputs import open_output, write_text
+from quintet.records import RecordOptions, RecordTask, run_records
+
+_corpus_options = together(
+    input_argument,
+    click.argument("target", type=INPUT, required=False),
+    click.option(
+        "--from",
+        "format",
+        type=click.Choice(CORPUS_FORMATS),
+        show_default="detected",
+        help="text is real text in any layout, to be tokenised and truecased, as TMX is; the others are tokenised.",
+    ),
+    click.option("--source-lang", metavar="CODE", help="The source language of a TMX file; else its header's."),
+    click.option("--target-lang", metavar="CODE", help="The target language of a TMX file with more than two."),
+    click.option(
+        "--symmetrize",
+        type=click.Choice(SYMMETRIZATIONS),
+        default=TrainOptions.symmetrize,
+        metavar="METHOD",
+        help=f"How the two directions' links are joined: {', '.join(SYMMETRIZATIONS)}.",
+    ),
+    click.option(
+        "--max-length",
+        type=click.IntRange(1, MAX_LENGTH),
+        default=TrainOptions.max_length,
+        metavar="N",
+        help="Leave out pairs with more words than this on a side.",
+    ),
+)
+_side_option = click.option("--side", type=click.Choice(["source", "target"]), default="target", help="Which language.")
+
+
+@command(example="overlapmt train train.fr train.en -o fr-en.model\noverlapmt train memory.tmx -o fr-en.model")
+@_corpus_options
+@click.option("--alignments", type=INPUT, metavar="FILE", help="Another aligner's links, as i-j with the source first.")
+@model_output_option
+@encoding_option
+@jobs_option
+def train(file: str, target: str | None, alignments: str | None, output: str, **settings: Any) -> None:
+    """Index a parallel corpus as examples, and learn a dictionary.
+
+    FILE and TARGET hold a sentence a line; or FILE alone holds both, as TSV, `source ||| target` or TMX.
+    """
+    from overlapmt.training import train
+
+    train(file, target, alignments=alignments, options=TrainOptions(**settings)).save(output)
+
+
+@command(example="overlapmt align train.fr train.en --symmetrize intersection", framing=lambda params, source: LINES)
+@_corpus_options
+@click.option("-m", "--model", type=INPUT, metavar="MODEL", help="Use this model's aligner instead of learning one.")
+@record_options
+def align(file: str, target: str | None, model: str | None, records: RecordOptions, **settings: Any) -> None:
+    """Align the words of a parallel corpus, and write the links as i-j, the source position first.
+
+    The input is as for train. With --model, one file of TSV or ||| pairs is streamed and can be sharded.
+    """
+    from overlapmt import training
+    from overlapmt.model import Model
+
+    options = TrainOptions(**settings, encoding=records.encoding, jobs=records.jobs)
+    loaded = None if model is None else Model.load(model)
+    if loaded is not None and target is None and options.format != "tmx":
+        with open_text(file, records.encoding) as source:
+            run_records(source, RecordTask(training.pair_aligner(source, loaded, replace(options, jobs=1))), records)
+    elif records.shard or records.on_error == "skip":
+        raise UsageError("found --shard or --on-error skip, which need --model and one file of TSV or ||| pairs")
+    else:
+        links = training.align(file, target, model=loaded, options=options)
+        with open_output(records.output) as output:
+            output.write(links.to_bytes())
+
+
+@command(example="overlapmt examples -m fr-en.model | pylm train -o en.pylm")
+@model_option
+@_side_option
+@output_option
+def examples(model: str, side: str, output: str) -> None:
+    """Write one side of a model's examples, tokenised, to train a language model on.
+
+    Line N is example N, and is empty where training left the pair out.
+    """
+    from overlapmt.model import Model
+
+    with open_output(output) as stream:
+        stream.writelines(f"{sentence}\n".encode() for sentence in Model.load(model).sentences(side))
+
+
+@command(
+    example="overlapmt tokenize -m fr-en.model more.en | pylm train -o en.pylm", framing=lambda params, source: LINES
+)
+@model_option
+@_side_option
+@input_argument
+@record_options
+def tokenize(model: str, side: str, file: str, records: RecordOptions) -> None:
+    """Tokenise and truecase text as a model does, to train a language model on."""
+    from overlapmt.model import Model
+
+    split = Model.load(model).tokenize
+    task = RecordTask(lambda block: "".join(f"{' '.join(split(line, side))}\n" for line in block.lines()).encode())
+    with open_text(file, records.encoding) as source:
+        run_records(source, task, records)
+
+
+@command(example="overlapmt info fr-en.model")
+@click.argument("model", type=INPUT)
+@json_option
+@output_option
+def info(model: str, as_json: bool, output: str) -> None:
+    """Describe a model."""
+    from overlapmt.model import Model
+    from quintet.info import info_report
+
+    write_text(info_report(Model.load(model).contents, as_json), output)
