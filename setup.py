@@ -5,6 +5,7 @@ QUINTET_CHECKED=1 builds with bounds checks and sanitizers, in a build tree of i
 QUINTET_OPTIMIZE=0 builds quickly, and the cores then run slowly.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from setuptools import Extension, find_packages, setup
 
 CORES = Path("ext/quintet_ext")
 CHECKED = os.environ.get("QUINTET_CHECKED") == "1"
+JOBS = min(os.cpu_count() or 1, 8)
 TREE = "build/checked" if CHECKED else "build/fast"
 # Cython's memoryview code is compiled once, into this module, instead of into every core.
 RUNTIME = "quintet_ext._runtime"
@@ -43,6 +45,8 @@ def extensions() -> list[Extension]:
         return []
     return cythonize(
         [Extension(RUNTIME, [], extra_compile_args=[OPTIMIZE, "-g0"]), *map(core, wanted)],
+        # Cython's workers are processes, and one that is spawned instead of forked would run this file again.
+        nthreads=JOBS if len(wanted) > 4 and multiprocessing.get_start_method() == "fork" else 0,
         include_path=["ext"],
         build_dir=f"{TREE}/cython",
         shared_utility_qualified_name=RUNTIME,
@@ -63,5 +67,5 @@ setup(
     package_dir={"": ".", "quintet_ext": str(CORES)},
     # Cores are compiled at packaging time, so a source archive holds their sources and no generated C++.
     ext_modules=[] if "sdist" in sys.argv else extensions(),
-    options={"build": {"build_base": TREE}, "build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
+    options={"build": {"build_base": TREE}, "build_ext": {"parallel": JOBS}},
 )

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, TypeVar
+from typing import Any, get_args
 
 import click
 
@@ -16,8 +16,6 @@ from quintet.records import RecordOptions
 from quintet.shards import Extent, Shard
 
 DEFAULT_SEED = 1
-
-Decorated = TypeVar("Decorated", bound=Callable[..., Any])
 
 
 class _InputPath(click.Path):
@@ -53,6 +51,11 @@ class _Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 INPUT = _InputPath()
 OUTPUT = _OutputPath()
 SIZE = _Size()
+
+
+def choice(names: object) -> click.Choice[str]:
+    """The values of a Literal type."""
+    return click.Choice(get_args(names))
 
 
 def _default_jobs() -> int:
