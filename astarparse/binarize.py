@@ -5,9 +5,9 @@ from astarparse.trees import Tree
 INTERMEDIATE = "@"
 
 
-def attachment_order(phrase: Tree) -> list[int]:
+def attachment_order(head: int, child_count: int) -> list[int]:
     """The indices of the children other than the head, the first to be attached first."""
-    return [*range(phrase.head + 1, len(phrase.children)), *range(phrase.head - 1, -1, -1)]
+    return [*range(head + 1, child_count), *range(head - 1, -1, -1)]
 
 
 def binarize(tree: Tree) -> Tree:
@@ -18,7 +18,7 @@ def binarize(tree: Tree) -> Tree:
         copy = Tree(node.label, children, node.word)
         if len(children) > 1:
             copy = children[node.head]
-            for index in attachment_order(node):
+            for index in attachment_order(node.head, len(children)):
                 pair = [copy, children[index]] if index > node.head else [children[index], copy]
                 copy = Tree(INTERMEDIATE + node.label, pair, head=int(index < node.head))
             copy.label = node.label

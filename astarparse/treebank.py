@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from astarparse.trees import ROOT_LABELS, Tree
+from astarparse.trees import ROOT_LABELS, Tree, normalized
 from quintet.binary import Readable
 from quintet.errors import DataError, excerpt, warn
 from quintet.framing import Block, Framing
@@ -71,6 +71,11 @@ def read_treebank(treebank: Treebank, encoding: str | None = None) -> Iterator[L
                 yield from trees_of(block)
 
 
+def read_trees(treebank: Treebank, *, encoding: str | None = None) -> Iterator[Tree]:
+    """Each tree under ROOT, without empty elements, function tags and indices."""
+    return (normalized(located.tree) for located in read_treebank(treebank, encoding))
+
+
 def treebank_files(treebank: Treebank) -> Iterator[Readable]:
     for file in treebank if isinstance(treebank, list | tuple) else [treebank]:
         if isinstance(file, str | os.PathLike) and file != "-" and os.path.isdir(file):
@@ -105,7 +110,7 @@ class _Reader:
 
     def trees(self) -> Iterator[Located]:
         path: list[Tree] = []
-        line = self._line
+        line, suspect = self._line, False
         for token in _TOKEN.finditer(self._text):
             label, word = token.groups()
             if not path:
@@ -114,21 +119,21 @@ class _Reader:
                 if token[0] != ")" or not path:
                     raise self._stray(token, path)
                 node = path.pop()
+                suspect = suspect or (bool(path) and not (node.children and node.label))
             else:
                 node = Tree(label, [], word)
                 if path:
-                    self._attach(node, path, line)
+                    path[-1].children.append(node)
                 if word is None:
                     path.append(node)
+                    if len(path) > MAX_DEPTH:
+                        raise self._error(f"found a tree nested over {MAX_DEPTH} deep, which is the limit", line)
             if not path:
-                yield Located(self._checked(node, line), self._record.name, line)
+                yield Located(
+                    self._checked(node, line) if suspect or not node.children else node, self._record.name, line
+                )
         if path:
             raise self._error(f"found {len(path)} '(' that no ')' closes in the tree that begins here; mend it", line)
-
-    def _attach(self, node: Tree, path: list[Tree], line: int) -> None:
-        if len(path) >= MAX_DEPTH:
-            raise self._error(f"found a tree nested over {MAX_DEPTH} deep, which is the limit; split it", line)
-        path[-1].children.append(node)
 
     def _checked(self, tree: Tree, line: int) -> Tree:
         """Parsers write `()` or `(())` for a sentence that they gave up on; that is the empty tree."""
@@ -138,7 +143,7 @@ class _Reader:
             if node.word is None and node is not tree and not (node.children and node.label):
                 found = f"'({node.label})'" if not node.children else "a bracket without a label"
                 raise self._error(f"found {found} in the tree that begins here, expected (LABEL ...); mend it", line)
-        if tree.word is None and not tree.children and tree.label not in ROOT_LABELS:
+        if not tree.children and tree.word is None and tree.label not in ROOT_LABELS:
             raise self._error(f"found {excerpt(str(tree))}, expected a tree such as (NP (NN word))", line)
         return tree
 

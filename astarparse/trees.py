@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from quintet.text import nfc
+
 ROOT = "ROOT"
 ROOT_LABELS = frozenset(["", ROOT, "TOP", "VROOT"])
 EMPTY_ELEMENT = "-NONE-"
@@ -92,6 +94,11 @@ class Tree:
 
 def escape(word: str) -> str:
     return word.replace("(", "-LRB-").replace(")", "-RRB-")
+
+
+def model_form(word: str) -> str:
+    """As models store and look up a word."""
+    return escape(nfc(word))
 
 
 def unescape(word: str) -> str:

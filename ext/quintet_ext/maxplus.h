@@ -70,12 +70,16 @@ QUINTET_KERNEL void relax_sum(float* target, const float* left, const float* rig
 
 // The greatest left[i] + right[i].
 QUINTET_KERNEL float best_sum(const float* left, const float* right, int start, int end) {
-    Lanes lanes;
-    clear(lanes);
-    for (; start + LANES <= end; start += LANES) take_sum(lanes, left + start, right + start);
     float best = IMPOSSIBLE;
-    for (int i = 0; i < LANES; ++i) best = best > lanes.value[i] ? best : lanes.value[i];
-    for (; start < end; ++start) best = best > left[start] + right[start] ? best : left[start] + right[start];
+#pragma omp simd reduction(max : best)
+    for (int i = start; i < end; ++i) best = best > left[i] + right[i] ? best : left[i] + right[i];
+    return best;
+}
+
+// The greatest a[i] + b[i] + c[i], or `best` if that is greater.
+QUINTET_KERNEL float best_triple(const float* a, const float* b, const float* c, int start, int end, float best) {
+#pragma omp simd reduction(max : best)
+    for (int i = start; i < end; ++i) best = best > a[i] + b[i] + c[i] ? best : a[i] + b[i] + c[i];
     return best;
 }
 

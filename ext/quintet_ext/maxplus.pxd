@@ -22,3 +22,4 @@ cdef extern from "maxplus.h" namespace "maxplus" nogil:
     void relax(float* target, const float* source, float score, int start, int end) noexcept
     void relax_sum(float* target, const float* left, const float* right, float score, int start, int end) noexcept
     float best_sum(const float* left, const float* right, int start, int end) noexcept
+    float best_triple(const float* a, const float* b, const float* c, int start, int end, float best) noexcept

@@ -1,0 +1,3 @@
+from astarparse.cli import main
+
+main()

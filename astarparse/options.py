@@ -1,0 +1,57 @@
+"""The options of training and of parsing."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from quintet.checks import check_choice, check_range
+
+Pcfg: TypeAlias = Literal["rich", "basic", "enhanced"]
+Dep: TypeAlias = Literal["basic", "enhanced"]
+Mode: TypeAlias = Literal["factored", "pcfg", "dependency"]
+Search: TypeAlias = Literal["astar", "uniform", "exhaustive"]
+InputFormat: TypeAlias = Literal["tokens", "tagged", "text", "ptb"]
+OutputFormat: TypeAlias = Literal["ptb", "pretty", "lexicalized", "conllx", "conllu", "json"]
+TreeFormat: TypeAlias = Literal["ptb", "pretty", "lexicalized", "conllx", "conllu", "tokens", "words", "tagged"]
+
+MAX_WEIGHT = 4.0
+MAX_LENGTH = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainOptions:
+    pcfg: Pcfg = "rich"
+    dep: Dep = "enhanced"
+    weight: float | None = None
+    """Of the dependency half. Unless given, it is 1 with the paper's grammars, and otherwise tuned."""
+    seed: int = 1
+    jobs: int = 1
+
+    def __post_init__(self) -> None:
+        check_choice("pcfg", self.pcfg, Pcfg)
+        check_choice("dep", self.dep, Dep)
+        check_range("weight", self.weight, 0, MAX_WEIGHT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParseOptions:
+    mode: Mode = "factored"
+    search: Search = "astar"
+    threshold: float | None = None
+    """Blocks what the PCFG scores more than this below its best tree, and so gives up exactness."""
+    k_best: int = 1
+    weight: float | None = None
+    """Of the dependency half, instead of the model's."""
+    max_items: int = 20_000_000
+    max_length: int = 150
+    memory: int = 1 << 30
+    """Bytes for the charts of one sentence."""
+
+    def __post_init__(self) -> None:
+        check_choice("mode", self.mode, Mode)
+        check_choice("search", self.search, Search)
+        check_range("threshold", self.threshold, 0)
+        check_range("k_best", self.k_best, 1, 1_000_000)
+        check_range("weight", self.weight, 0, MAX_WEIGHT)
+        check_range("max_items", self.max_items, 1, 1 << 62)
+        check_range("max_length", self.max_length, 1, MAX_LENGTH)
+        check_range("memory", self.memory, 1 << 20, 1 << 62)

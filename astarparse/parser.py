@@ -1,0 +1,136 @@
+"""Parses one sentence with a model's two halves. Whatever limit it meets, it gives a tree."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from astarparse.dependency import DependencyModel
+from astarparse.flat import PHRASE, FlatSyntax
+from astarparse.heads import governors
+from astarparse.options import ParseOptions
+from astarparse.result import Parse
+from astarparse.search import FactoredSearch, Steps
+from astarparse.syntax import CROSSING, FREE, REQUIRED, Sentence, Syntax
+from astarparse.trees import ROOT, Tree, is_punctuation, model_form
+
+_CLAUSE_ENDS = (".", ";", "!", "?", ":")
+
+
+@dataclass(frozen=True)
+class Request:
+    """A sentence to parse; `Sentence` explains the arrays."""
+
+    words: Sequence[str]
+    tag_scores: NDArray[np.float32] | None
+    given_tags: NDArray[np.int32]
+    brackets: Sequence[tuple[int, int]] = ()
+
+    def part(self, start: int, end: int) -> "Request":
+        inside = [(left - start, right - start) for left, right in self.brackets if start <= left and right <= end]
+        scores = None if self.tag_scores is None else self.tag_scores[start:end]
+        return Request(self.words[start:end], scores, self.given_tags[start:end], inside)
+
+    def sentence(self) -> Sentence:
+        spans = np.full((len(self.words) + 1,) * 2, FREE, np.uint8)
+        for start, end in self.brackets:
+            if end - start > 1:
+                spans[:start, start + 1 : end] = spans[start + 1 : end, end + 1 :] = CROSSING
+                spans[start, end] = REQUIRED
+        return Sentence([model_form(word) for word in self.words], self.tag_scores, self.given_tags, spans)
+
+
+class Parser:
+    def __init__(
+        self, tags: list[str], syntax: Syntax, dependencies: DependencyModel, weight: float, options: ParseOptions
+    ) -> None:
+        self._tags, self._dependencies, self._options = tags, dependencies, options
+        self._syntax = FlatSyntax(tags, dependencies) if options.mode == "dependency" else syntax
+        factored = weight if options.weight is None else options.weight
+        self._weight = {"factored": factored, "pcfg": 0.0, "dependency": 1.0}[options.mode]
+
+    def parse(self, request: Request) -> list[Parse]:
+        """The best parses, of which there is at least one."""
+        if not request.words:
+            return [Parse(Tree(ROOT), exact=True)]
+        if len(request.words) > self._options.max_length:
+            return [self._in_parts(request, "is longer than --max-length")]
+        try:
+            parses = self._search(request)
+        except MemoryError:
+            parses = None
+        return parses or [self._in_parts(request, "exceeds --memory" if parses is None else "has no parse")]
+
+    def _search(self, request: Request) -> list[Parse]:
+        sentence, options = request.sentence(), self._options
+        syntax = self._syntax.chart(sentence, options.memory // 2)
+        if syntax.best == -math.inf:
+            return []
+        dependencies = self._dependencies.chart(sentence, syntax.tags, self._weight, options.memory // 2)
+        identity = _with_arcs if options.mode == "dependency" else str
+        outcome = FactoredSearch(syntax, dependencies, options, lambda s: self._tree(s, request.words), identity).run()
+        return [
+            Parse(
+                found.tree,
+                found.score,
+                None if options.mode == "dependency" else found.syntactic,
+                (found.score - found.syntactic) / self._weight if self._weight else None,
+                outcome.exact,
+                outcome.items,
+                outcome.ceiling - found.score,
+                outcome.limit and f"exceeds {outcome.limit}",
+            )
+            for found in outcome.candidates
+        ]
+
+    def _tree(self, steps: Steps, words: Sequence[str]) -> Tree:
+        """Undoes the binarisation. A subtree on the stack is its start, its nodes, and the index of their head."""
+        stack: list[tuple[int, list[Tree], int]] = []
+        for symbol, start, arity in steps:
+            label = self._syntax.labels[symbol]
+            if not arity:
+                stack.append((start, [Tree(label or PHRASE, [], words[start])], 0))
+                continue
+            head_start, nodes, head = stack.pop()
+            if arity == 2:
+                others = stack.pop()[1]
+                nodes, head = (nodes + others, head) if head_start == start else (others + nodes, head + len(others))
+            stack.append((start, nodes, head) if label is None else (start, [Tree(label, nodes, head=head)], 0))
+        return stack[0][1][0]
+
+    def _in_parts(self, request: Request, problem: str) -> Parse:
+        """Cuts the sentence in two, and joins the parts' trees under a phrase like the first."""
+        if len(request.words) == 1:
+            return Parse(Tree(ROOT, [Tree(self._likeliest_tag(request), [], request.words[0])]), problem=problem)
+        cut = _best_cut(request)
+        parts = [self.parse(request.part(start, end))[0] for start, end in ((0, cut), (cut, len(request.words)))]
+        children = [child for part in parts for child in part.tree.children]
+        phrase = Tree(children[0].label if children[0].children else PHRASE, children, head=parts[0].tree.head)
+        whole = Parse(Tree(ROOT, [phrase]), sum(part.score for part in parts), problem=problem)
+        return replace(whole, items=sum(part.items for part in parts))
+
+    def _likeliest_tag(self, request: Request) -> str:
+        sentence = request.sentence()
+        tags = self._dependencies.possible_tags(sentence)[0].nonzero()[0].astype(np.int32)
+        scores = self._dependencies.scores(sentence, np.zeros_like(tags), tags)
+        return self._tags[int(tags[np.argmax(scores.lexical + scores.root[scores.units])])]
+
+
+def _with_arcs(tree: Tree) -> tuple[object, ...]:
+    return str(tree), *governors(tree)
+
+
+def _best_cut(request: Request) -> int:
+    """Inside the fewest brackets; then, not too near an end, after a clause or other punctuation; then central."""
+    length = len(request.words)
+    depths = np.zeros(length + 1, int)
+    for start, end in request.brackets:
+        depths[start + 1 : end] += 1
+
+    def cost(cut: int) -> tuple[int, bool, bool, bool, int]:
+        word, offset = request.words[cut - 1], abs(2 * cut - length)
+        return depths[cut], offset > 0.6 * length, word not in _CLAUSE_ENDS, not is_punctuation(word), offset
+
+    return min(range(1, length), key=cost)

@@ -1,0 +1,23 @@
+"""What the parser answers."""
+
+from dataclasses import dataclass
+
+from astarparse.trees import Tree
+
+
+@dataclass(frozen=True)
+class Parse:
+    tree: Tree
+    """Lexicalised: each phrase has its `head`."""
+    score: float = 0.0
+    """`pcfg_score` plus the weight times `dependency_score`. All are natural logarithms."""
+    pcfg_score: float | None = None
+    dependency_score: float | None = None
+    exact: bool = False
+    """Whether the search proved that no tree, other than those ranked before it, scores more."""
+    items: int = 0
+    """The edges and hooks that were popped from the agenda."""
+    gap: float | None = None
+    """How far `score` lies below the sum of the two halves' own best scores."""
+    problem: str | None = None
+    """What kept the search from finishing."""

@@ -1,0 +1,113 @@
+"""The record-wise jobs: parsing a file of sentences, and converting a treebank."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, TypeVar
+
+from astarparse.formats import HEADED, WRITERS, Heading, format_parses
+from astarparse.heads import HeadRules
+from astarparse.options import InputFormat, OutputFormat, ParseOptions, TreeFormat
+from astarparse.sentences import FRAMINGS, detect_format, read_record
+from astarparse.treebank import TREES, Treebank, treebank_files, trees_of
+from astarparse.trees import normalized
+from quintet.binary import Readable
+from quintet.checks import check_choice
+from quintet.errors import UsageError, warn
+from quintet.framing import Block
+from quintet.inputs import open_text
+from quintet.outputs import open_output
+from quintet.records import RecordOptions, RecordTask, run_records
+
+if TYPE_CHECKING:
+    from astarparse.model import Model
+
+Item = TypeVar("Item")
+
+_PARSE_BLOCK = 2048
+_FAILED = {
+    "ptb": b"(())\n",
+    "lexicalized": b"(())\n",
+    "pretty": b"(())\n\n",
+    "json": b'{"tree": null, "exact": false}\n',
+}
+"""What stands for a bad record. In the other formats it is an empty line."""
+
+
+def parse_file(
+    model: "Model",
+    file: Readable = "-",
+    *,
+    source_format: InputFormat | None = None,
+    target_format: OutputFormat = "ptb",
+    brackets: bool = False,
+    options: ParseOptions | None = None,
+    records: RecordOptions | None = None,
+) -> None:
+    """With `brackets`, the input's own spans constrain the parse: those of its trees, or `( marked words )`."""
+    options, records = options or ParseOptions(), records or RecordOptions()
+    check_choice("source_format", source_format or "tokens", InputFormat)
+    check_choice("target_format", target_format, OutputFormat)
+    if brackets and source_format == "text":
+        raise UsageError("found --brackets with --from text, whose brackets are words; tokenise the text first")
+
+    def work(block: Block, found: InputFormat) -> bytes:
+        read = partial(read_record, source_format=found, brackets=brackets, tokenizer=lambda: model._tokenizer)
+        named = [pair for record in block.records(FRAMINGS[found]) for pair in _named(record, list(read(record)))]
+        texts = []
+        for (name, sentence), parses in zip(named, model._parse_all([s for _, s in named], options), strict=True):
+            if problem := parses[0].problem:
+                warn(
+                    f"the sentence {problem}, so its tree is the best available and not exact",
+                    block.name,
+                    sentence.line,
+                )
+            texts.append(format_parses(parses, target_format, Heading(name, sentence.joined), options.k_best > 1))
+        return "".join(texts).encode()
+
+    with open_text(file, records.encoding) as source:
+        found = source_format or detect_format(source)
+        failed = _FAILED.get(target_format, b"\n")
+        run_records(
+            source, RecordTask(partial(work, found=found), FRAMINGS[found], lambda _: failed, _PARSE_BLOCK), records
+        )
+
+
+def _named(record: Block, sentences: list[Item], prefix: str = "") -> Iterator[tuple[str, Item]]:
+    """Ids come from the record's number, so that they do not depend on blocks and shards."""
+    for number, sentence in enumerate(sentences, 1):
+        yield f"{prefix}{record.record + 1}" + (f".{number}" if len(sentences) > 1 else ""), sentence
+
+
+def convert_file(
+    treebank: Treebank = "-",
+    *,
+    target_format: TreeFormat = "ptb",
+    head_rules: Readable | None = None,
+    min_length: int = 0,
+    max_length: int | None = None,
+    records: RecordOptions | None = None,
+) -> None:
+    """Writes the normalised trees whose number of words lies within the limits."""
+    records = records or RecordOptions()
+    check_choice("target_format", target_format, TreeFormat)
+    rules, write = HeadRules.load(head_rules, records.encoding), WRITERS[target_format]
+    files = list(treebank_files(treebank))
+    if len(files) > 1 and records.shard is not None:
+        raise UsageError("found --shard with several files, expected one; join them with cat first")
+
+    def work(block: Block, prefix: str) -> bytes:
+        texts = []
+        for record in block.records(TREES):
+            for name, located in _named(record, list(trees_of(record)), prefix):
+                tree = normalized(located.tree)
+                if min_length <= (length := len(tree.leaves())) <= (length if max_length is None else max_length):
+                    texts.append(write(rules.mark(tree) if target_format in HEADED else tree, Heading(name)))
+        return "".join(texts).encode()
+
+    failed = _FAILED.get(target_format, b"\n")
+    with open_output(records.output) as output:
+        for number, file in enumerate(files, 1):
+            task = RecordTask(partial(work, prefix=f"{number}-" if len(files) > 1 else ""), TREES, lambda _: failed)
+            with open_text(file, records.encoding) as source:
+                run_records(source, task, replace(records, output=output))

@@ -1,0 +1,26 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class CompiledGrammar:
+    def __init__(
+        self,
+        tags: NDArray[np.int32],
+        first_intermediate: int,
+        symbol_count: int,
+        rules: NDArray[np.int32],
+        scores: NDArray[np.float32],
+    ) -> None:
+        """The symbols are the preterminals, whose `tags` are given, then the root, other phrases, and intermediates.
+
+        A rule is (parent, left child, right child or -1, index of the head child). Rules with the same children
+        should be neighbours. Raises ValueError where the parts do not fit together.
+        """
+
+class InsideChart:
+    def __init__(
+        self, grammar: CompiledGrammar, leaves: NDArray[np.float32], spans: NDArray[np.uint8], memory: int
+    ) -> None:
+        """`leaves[word, preterminal]` are the lexicon's scores. Raises MemoryError beyond `memory` bytes."""
+
+    @property
+    def best(self) -> float: ...
