@@ -1,0 +1,3 @@
+from teiurs.cli import main
+
+main()

@@ -1,0 +1,19 @@
+"""The `teiurs` command."""
+
+from quintet.batch.command import batch_command
+from quintet.cli import Tool
+from teiurs.commands.checking import repair, schema, validate
+from teiurs.commands.comparing import agree, diff, score
+from teiurs.commands.converting import convert, merge
+from teiurs.commands.exploring import chains, stats, view
+
+main = Tool(
+    "teiurs",
+    "Coreference in XML-TEI-URS: convert between formats, validate, score and read.",
+    """teiurs convert dialogue.aa --to tei | teiurs validate -
+    teiurs score key.conllu response.jsonlines""",
+    [
+        *(convert, validate, repair, schema, score, agree, diff, merge, stats, chains, view),
+        batch_command("teiurs", "-i big.conllu.gz -o big.jsonlines -- convert --to jsonlines"),
+    ],
+)

@@ -1,0 +1,72 @@
+"""The commands that check and mend files."""
+
+import click
+
+import teiurs
+from quintet.cli import command
+from quintet.errors import log
+from quintet.options import INPUT, encoding_option, input_argument, json_option, output_option
+from quintet.outputs import write_text
+from quintet.report import to_json
+from teiurs.commands.options import destination_option, files_argument, from_option
+from teiurs.formats import WRITABLE
+
+
+@command(
+    example="""teiurs validate corpus/
+    teiurs validate doc.xml --schema tei_all.rng"""
+)
+@files_argument
+@click.option("--schema", type=INPUT, metavar="FILE", help="Also check the XML against this RELAX NG schema.")
+@click.option("--all", "every", is_flag=True, help="List every repeat of a problem.")
+@from_option
+@encoding_option
+@json_option
+@output_option
+def validate(
+    files: tuple[str, ...],
+    schema: str | None,
+    every: bool,
+    source_format: str | None,
+    encoding: str | None,
+    as_json: bool,
+    output: str,
+) -> int:
+    """Report what is wrong, by file, line, rule and remedy.
+
+    The exit status is 1 if there are errors. A dialect's quirks are warnings.
+    """
+    findings = teiurs.validate(files, source_format=source_format, encoding=encoding, schema=schema)
+    write_text(to_json(findings.as_json()) if as_json else findings.report(every=every), output)
+    return int(bool(findings.errors))
+
+
+@command(example="teiurs repair export.urs -o mended.xml")
+@input_argument
+@click.option(
+    "--to",
+    "target_format",
+    type=click.Choice(WRITABLE),
+    metavar="FORMAT",
+    show_default="its own if that is one stream, else tei",
+    help="The output's format.",
+)
+@from_option
+@encoding_option
+@destination_option
+def repair(file: str, target_format: str | None, source_format: str | None, encoding: str | None, output: str) -> int:
+    """Mend what has one right answer, and list the rest.
+
+    The list goes to standard error. The exit status is 1 if errors are left; the output is written all the same.
+    """
+    repairs = teiurs.repair(file, output, target_format=target_format, source_format=source_format, encoding=encoding)
+    for line in str(repairs).split("\n")[:-1]:
+        (log.error if repairs.left.errors else log.warning)("%s", line)
+    return int(bool(repairs.left.errors))
+
+
+@command(example="teiurs schema -o urs.rng && jing urs.rng doc.xml")
+@output_option
+def schema(output: str) -> None:
+    """Write the RELAX NG schema of XML-TEI-URS."""
+    write_text(teiurs.relax_ng(), output)

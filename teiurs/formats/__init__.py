@@ -1,0 +1,115 @@
+"""The table of formats. A format's module is imported when it is first used."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from teiurs import losses
+
+if TYPE_CHECKING:
+    from teiurs.model import Document
+    from teiurs.sources import Input
+    from teiurs.targets import Files, Target
+
+_LAYOUT = (losses.markup, losses.metadata, losses.sentence_features)
+_PLAIN_TEXT = (*_LAYOUT, losses.token_features, losses.segmentation, losses.nesting)
+_BEYOND_CHAINS = (losses.other_units, losses.links, losses.schemas)
+_RELATIONS = (losses.other_relations, losses.relation_features)
+_CLUSTERS = (losses.spacing, losses.unit_details, *_RELATIONS, *_BEYOND_CHAINS)
+
+
+@dataclass(frozen=True)
+class Format:
+    reader: str | None
+    """The module that has `read`."""
+    writer: str | None = None
+    """The module that has `write`, which gives text or files."""
+    suffix: str = ""
+    roots: tuple[str, ...] = ()
+    """The root elements that it is known by."""
+    pattern: str | None = None
+    """Or how its files begin."""
+    drops: tuple[losses.Loss, ...] = ()
+    """What it cannot hold."""
+    joins: bool = False
+    """Whether documents simply follow each other in a file."""
+    several_files: bool = False
+
+    def read(self, source: "Input") -> "Iterator[Document]":
+        read: Callable[[Input], Iterator[Document]] = _module(self.reader).read
+        return read(source)
+
+    def write(self, document: "Document", target: "Target") -> "Files":
+        result = _module(self.writer).write(document, target)
+        return {target.stem + self.suffix: result} if isinstance(result, str) else dict(result)
+
+
+def _module(name: str | None) -> Any:
+    return import_module(f"{__name__}.{name}")
+
+
+_CONLLU_ROW = r"[01]([-.]\d+)?((\t[^\t\n]*){5,9}|( +\S+){7,9})[ \t\r]*(\n|$)"
+
+FORMATS = {
+    "tei": Format("tei.reader", "tei.writer", ".xml", ("TEI", "teiCorpus", "text")),
+    "txm": Format("txm", "txm", ".xml", several_files=True),
+    "glozz": Format("glozz", "glozz", ".aa", ("annotations",), drops=_PLAIN_TEXT, several_files=True),
+    "analec": Format("tei.reader", "analec", ".xml", drops=(*_LAYOUT, losses.token_features, losses.flat_segmentation)),
+    "conll2012": Format(
+        "conll2012",
+        "conll2012",
+        ".conll",
+        pattern=r"\s*(#.*\n\s*)*?# *begin document",
+        drops=(*_LAYOUT, losses.paragraphs, *_CLUSTERS),
+        joins=True,
+    ),
+    "corefud": Format(
+        "corefud.reader",
+        "corefud.writer",
+        ".conllu",
+        pattern=rf"\s*(#.*\n\s*)*?(# ?(newdoc|sent_id|global\.|text ?=)|{_CONLLU_ROW})",
+        drops=(losses.markup, losses.nesting, *_BEYOND_CHAINS),
+        joins=True,
+    ),
+    "jsonlines": Format(
+        "jsonlines",
+        "jsonlines",
+        ".jsonlines",
+        pattern=r"\s*\{",
+        drops=(losses.markup, losses.sentence_features, *_CLUSTERS),
+        joins=True,
+    ),
+    "brat": Format(
+        "brat",
+        "brat",
+        ".ann",
+        pattern=r"\s*[TREAMN#*]\d*\t\S+ ",
+        drops=(*_PLAIN_TEXT, losses.schemas),
+        several_files=True,
+    ),
+    "mmax2": Format(
+        "mmax2.reader",
+        "mmax2.writer",
+        ".mmax",
+        ("mmax_project",),
+        drops=(*_LAYOUT, losses.spacing, losses.nesting, losses.relation_features, losses.schemas),
+        several_files=True,
+    ),
+    "sgml": Format(
+        "sgml",
+        "sgml",
+        ".sgml",
+        ("DOC", "doc"),
+        r"(?is).*<COREF\s",
+        drops=(*_PLAIN_TEXT, *_RELATIONS, *_BEYOND_CHAINS),
+        joins=True,
+    ),
+    "ancor": Format("ancor", roots=("ANCOR",)),
+    "transcriber": Format("transcriber", roots=("Trans",)),
+    "pcc": Format("pcc"),
+    "text": Format("text"),
+    "csv": Format(None, "csv", ".csv", drops=(*_LAYOUT, losses.token_features), joins=True),
+}
+READABLE = [name for name, form in FORMATS.items() if form.reader]
+WRITABLE = [name for name, form in FORMATS.items() if form.writer]

@@ -1,0 +1,185 @@
+"""brat's stand-off format: a `.txt` file, and an `.ann` file with an annotation a line."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from quintet.errors import DataError, excerpt
+from quintet.sniff import resemblance
+from teiurs.checking import settle_spans
+from teiurs.coreference import CHAIN, chains, is_coreference, point_backwards, with_links
+from teiurs.features import PercentCoding, add_value
+from teiurs.ids import Ids
+from teiurs.model import Annotation, Document, Relation, Schema, Unit
+from teiurs.offsets import Utf16
+from teiurs.pieces import rename
+from teiurs.segmentation import segment_text
+from teiurs.sources import Input, Part
+from teiurs.targets import Files, Target
+
+_TEXT_BOUND = re.compile(r"(T\S*)\s+(\S+) (\d{1,12} \d{1,12}(?:;\d{1,12} \d{1,12})*)(?:[\t ](.*))?")
+_CHAIN_NAME = re.compile(r".+-\d+")
+_CODING = PercentCoding(" ")
+_UNTYPED = "untyped"
+_NOTE = "note"
+
+
+def read(source: Input) -> Iterator[Document]:
+    annotations, text = source.pair(".ann", ".txt")
+    reader = _Reader(Document(source.stem, "", file=annotations.name), annotations)
+    document = reader.read()
+    _choose_text(document, text.text(), reader.quotes)
+    settle_spans(document)
+    _merge_named_twins(document)
+    if not reader.directed:
+        point_backwards(document)
+    segment_text(document)
+    yield document
+
+
+class _Reader:
+    def __init__(self, document: Document, part: Part) -> None:
+        self._document, self._part = document, part
+        self._attributes: list[tuple[int, str, str, str | bool]] = []
+        self.quotes: list[str | None] = []
+        """What each unit's line says that its text is."""
+        self.directed = False
+
+    def read(self) -> Document:
+        for number, line in enumerate(re.split("\r\n|\n|\r", self._part.text()), 1):
+            if line.strip() and not self._line(number, line.lstrip()):
+                found = f"found {excerpt(line)}, expected a line such as 'T1<tab>Type 0 4<tab>text'"
+                raise DataError(found + resemblance(self._part.data), self._part.name, number)
+        known = {annotation.id: annotation for annotation in reversed(self._document.annotations())}
+        for number, owner, name, value in self._attributes:
+            if owner in known:
+                add_value(known[owner].features, _CODING.decode(name), value)
+            else:
+                self._document.report("dangling-pointer", f"{name} is on {owner}, which does not exist", number)
+        return self._document
+
+    def _line(self, number: int, line: str) -> bool:
+        """Whether it is well formed."""
+        document = self._document
+        if match := _TEXT_BOUND.fullmatch(line):
+            spans = tuple((int(start), int(end)) for start, end in map(str.split, match[3].split(";")))
+            document.units.append(Unit(match[1], _type(match[2]), spans, {}, number))
+            self.quotes.append(match[4])
+            return True
+        match re.split("[ \t]+", line.rstrip(" \t")):
+            case [name, kind, *ends] if name[0] == "R":
+                self._relation(Relation(name, _type(kind), "", "", {}, number), ends)
+            case ["*", kind, *members]:
+                document.schemas.append(Schema("", _type(kind), tuple(members), {}, number))
+            case [name, *roles] if name[0] == "E" and roles:
+                members = [role.rpartition(":")[2] for role in roles]
+                kind = _type(roles[0].rpartition(":")[0])
+                document.schemas.append(Schema(name, kind, tuple(members), {"roles": " ".join(roles[1:])}, number))
+            case [name, key, owner, *value] if name[0] in "AM":
+                self._attributes.append((number, owner, key, _CODING.decode(" ".join(value)) if value else True))
+            case [name, key, owner, *value] if name[0] in "N#":
+                self._attributes.append((number, owner, _NOTE if key == "AnnotatorNotes" else key, " ".join(value)))
+            case _:
+                return False
+        return True
+
+    def _relation(self, relation: Relation, ends: list[str]) -> None:
+        if len(ends) == 2:
+            roles, names = zip(*(end.rpartition(":")[::2] for end in ends), strict=True)
+            backwards = roles[0].lower().startswith(("ante", "arg2"))
+            relation.source, relation.target = names[::-1] if backwards else names
+            self.directed |= roles[0].lower().startswith(("ante", "ana"))
+        else:
+            self._document.report(
+                "relation-ends", f"relation {relation.id} has {len(ends)} ends, expected 2", relation.line
+            )
+        self._document.relations.append(relation)
+
+
+def _type(written: str) -> str:
+    return "" if written == _UNTYPED else _CODING.decode(written)
+
+
+def _choose_text(document: Document, stored: str, quotes: list[str | None]) -> None:
+    """The text may have been saved anew since it was annotated; the quotations tell how it was."""
+    unix = stored.replace("\r\n", "\n").replace("\r", "\n")
+    texts = [stored, unix, unix.replace("\n", "\r\n"), f"\ufeff{stored}", unicodedata.normalize("NFC", unix)]
+    written = [unit.spans for unit in document.units]
+    for text, wide in [*((text, False) for text in texts), (stored, True), (stored, False)]:
+        count = Utf16(text if wide else "")
+        for unit, spans in zip(document.units, written, strict=True):
+            unit.spans = tuple((count.offset(start), count.offset(end)) for start, end in spans)
+        document.text = text.replace("\ufeff", " ", 1) if text.startswith("\ufeff") else text
+        wrong = [pair for pair in zip(document.units, quotes, strict=True) if not _is_quoted(text, *pair)]
+        if not wrong:
+            return
+    for unit, quote in wrong:
+        found = excerpt(document.text_of(unit))
+        document.report(
+            "text-mismatch", f"unit {unit.id} quotes {excerpt(quote or '')}, but the text has {found}", unit.line
+        )
+
+
+def _is_quoted(text: str, unit: Unit, quote: str | None) -> bool:
+    found = "".join(text[min(span) : max(span)] for span in unit.spans)
+    found, quote = (unicodedata.normalize("NFC", "".join(item.split())) for item in (found, quote or found))
+    return found == (quote or found)
+
+
+def _merge_named_twins(document: Document) -> None:
+    """LitBank lists a mention twice: with its type, and with its chain's name and number as a type."""
+    named = [unit for unit in document.units if _CHAIN_NAME.fullmatch(unit.type)]
+    typed = {unit.spans: unit for unit in document.units if not _CHAIN_NAME.fullmatch(unit.type)}
+    if 2 * sum(unit.spans in typed for unit in named) <= len(named):
+        return
+    members: dict[str, dict[str, None]] = {}
+    twins = {unit.id: typed[unit.spans].id for unit in named if unit.spans in typed}
+    for unit in named:
+        members.setdefault(unit.type, {})[twins.get(unit.id, unit.id)] = None
+        typed.get(unit.spans, unit).features |= unit.features
+        unit.type = "NAMED"
+    document.units = [unit for unit in document.units if unit.id not in twins]
+    rename(document, twins)
+    ids = Ids(annotation.id for annotation in document.annotations())
+    document.schemas += [
+        Schema(ids.numbered("e"), CHAIN, tuple(found), {"name": name}) for name, found in members.items()
+    ]
+
+
+def write(document: Document, target: Target) -> Files:
+    """Chains become relations, and a relation to a chain goes to its first mention."""
+    ids, document = Ids(), with_links(document)
+    names = {unit.id: ids.numbered("T") for unit in document.units}
+    firsts = {chain.id: chain.mentions[0].id for chain in chains(document)}
+    rows = [f"{names[unit.id]}\t{_written_type(unit)} {_fragments(document.text, unit)}" for unit in document.units]
+    owners: list[Annotation] = list(document.units)
+    for relation in document.relations:
+        source, antecedent = (firsts.get(end, end) for end in (relation.source, relation.target))
+        if not (names.get(source, "R")[0] == names.get(antecedent, "R")[0] == "T"):
+            target.lose("relations between things other than units and chains")
+            continue
+        target.lose(
+            "chains as ends of relations (now their first mentions)",
+            len(firsts.keys() & {relation.source, relation.target}),
+        )
+        names[relation.id] = ids.numbered("R")
+        kind = "Coreference" if not relation.type and is_coreference(relation) else _written_type(relation)
+        rows.append(f"{names[relation.id]}\t{kind} Arg1:{names[source]} Arg2:{names[antecedent]}")
+        owners.append(relation)
+    for owner in owners:
+        for key, value in owner.features.items():
+            target.lose("features without a name or value", empty := not key or value == "")
+            written = "" if value is True else f" {_CODING.encode(value)}"
+            rows += [] if empty else [f"{ids.numbered('A')}\t{_CODING.encode(key)} {names[owner.id]}{written}"]
+    return {f"{target.stem}.ann": "".join(f"{row}\n" for row in rows), f"{target.stem}.txt": document.text}
+
+
+def _written_type(annotation: Annotation) -> str:
+    return _CODING.encode(annotation.type) or _UNTYPED
+
+
+def _fragments(text: str, unit: Unit) -> str:
+    """The offsets and the quotation. No fragment may hold a line break."""
+    found = (list(re.compile("[^\r\n]+").finditer(text, *span)) for span in unit.spans)
+    spans = [match.span() for matches in found for match in matches] or list(unit.spans)
+    return ";".join(f"{start} {end}" for start, end in spans) + "\t" + " ".join(text[start:end] for start, end in spans)

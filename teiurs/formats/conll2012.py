@@ -1,0 +1,174 @@
+"""CoNLL-2012: a token a line, with the mentions as brackets in the last column."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from quintet.errors import DataError, excerpt
+from quintet.framing import Block
+from quintet.sniff import resemblance
+from quintet_ext.tei_tree import EMPTY_FORM
+from teiurs.coreference import MENTION, chains
+from teiurs.features import as_text
+from teiurs.formats.brackets import Bracket, cells, chain_id, chain_schemas, crossing, split_brackets
+from teiurs.ids import numbers
+from teiurs.losses import other_token_features
+from teiurs.model import Document, Unit
+from teiurs.segmentation import from_words, sentence_runs
+from teiurs.sources import Documents, Input
+from teiurs.targets import Target, clusters, overt_tokens
+
+_FRAMING = Documents(rb"# ?end document.*\n")
+_BEGIN = re.compile(r"#\s*begin document\s*(.*?)\s*$")
+_NAME = re.compile(r"\((.*)\);?\s*(?:part\s+(\d+)|__)?")
+_ONTONOTES = ("xpos", "parse", "lemma", "frameset", "sense", "speaker", "entity")
+"""The columns after the word. Those of the predicates' arguments follow."""
+_CONLLU = ("lemma", "pos", "xpos", "msd")
+_NOTHING = frozenset(("-", "_", "*", ""))
+_MARK = re.compile(r" *([-_]|\(.*\d.*|.*\d.*\)) *")
+_BLANKS = re.compile(r"[ \t]+")
+
+
+def read(source: Input) -> Iterator[Document]:
+    return source.records(_FRAMING, lambda block: _documents(block, source.stem))
+
+
+def _documents(block: Block, stem: str) -> Iterator[Document]:
+    lines = block.lines()
+    marks = [index for index, line in enumerate(lines) if line.startswith("#") and "\t" not in line.rstrip()]
+    begins = [index for index in marks if _BEGIN.match(lines[index])]
+    header = _BEGIN.match(lines[begins[0]]) if begins else None
+    if len(begins) > 1 or (begins and not re.match("# ?end document", lines[-1])):
+        found = "another document" if len(begins) > 1 else "the end of the file"
+        raise block.error(
+            f"found {found}, expected '#end document'; the file is cut short", (*begins, len(lines) - 1)[1]
+        )
+    for index in marks:
+        lines[index] = ""
+    used = [index for index, line in enumerate(lines) if line.strip(" \t")]
+    if header or used:
+        name = _name(header[1] if header else "") or (f"{stem}-{block.record + 1}" if block.record else stem)
+        yield _document(block, name, [lines[index] for index in used], used)
+
+
+def _name(header: str) -> str:
+    """Only a part other than the first keeps its whole header as its name."""
+    match = _NAME.fullmatch(header)
+    return header if not match or (match[2] or "").strip("0") else match[1].strip("_") and match[1]
+
+
+def _document(block: Block, name: str, lines: list[str], used: list[int]) -> Document:
+    rows = _rows(block, lines, used)
+    marks = [row.pop() for row in rows]
+    columns = list(zip_longest(*rows, fillvalue="")) or [()]
+    place, names = _layout(columns)
+    words = [word.strip(" ") or EMPTY_FORM for word in columns[place]]
+    ends = [index for index in range(1, len(used)) if used[index] > used[index - 1] + 1]
+    document = from_words(name, words, ends)
+    document.file = block.name
+    for offset, column in enumerate(columns[place + 1 :]):
+        if not _NOTHING.issuperset(column):
+            feature = names[offset] if offset < len(names) else f"column{place + offset + 2}"
+            document.tokens.features[feature] = {i: cell for i, cell in enumerate(column) if cell not in _NOTHING}
+    _add_mentions(document, marks, [block.line + index for index in used])
+    return document
+
+
+def _rows(block: Block, lines: list[str], used: list[int]) -> list[list[str]]:
+    """The last cell may be empty, as in LitBank, so a tab ends a line for nothing only if brackets come before it."""
+    rows = [line.split("\t") if "\t" in line else _BLANKS.split(line.strip(" ")) for line in lines]
+    doubtful = [index for index, row in enumerate(rows) if len(row) < 2 or not row[-1].strip(" ")]
+    narrowest = min((len(row) for row in rows if row[-1].strip(" ")), default=2) if doubtful else 0
+    for index in doubtful:
+        row = rows[index]
+        if len(row) < 2:
+            message = f"found {excerpt(lines[index])}, expected a word and a column of brackets"
+            raise block.error(message + resemblance(block.data), used[index])
+        last = max((column for column, cell in enumerate(row) if cell.strip(" ")), default=0)
+        if last + 1 >= narrowest and _MARK.fullmatch(row[last]):
+            del row[last + 1 :]
+    return rows
+
+
+def _layout(columns: Sequence[Sequence[str]]) -> tuple[int, Sequence[str]]:
+    """Which column has the words, and what the next ones are called."""
+    if len(columns) > 3 and all(map(str.isdecimal, columns[1])) and all(map(str.isdecimal, columns[2])):
+        return 3, _ONTONOTES
+    if len(columns) > 1 and all(cell[:1].isdecimal() for cell in columns[0]):
+        return 1, _CONLLU if len(columns) > 9 else ()
+    return 0, ()
+
+
+def _add_mentions(document: Document, marks: list[str], lines: list[int]) -> None:
+    starts, ends, units = document.tokens.starts, document.tokens.ends, document.units
+    opened: defaultdict[str, list[Unit]] = defaultdict(list)
+    members: defaultdict[str, list[str]] = defaultdict(list)
+    for index in [index for index, mark in enumerate(marks) if mark not in _NOTHING]:
+        mark, line = marks[index].strip(" "), lines[index]
+        for opens, label, closes in () if mark in _NOTHING else split_brackets(mark) or [(False, mark, False)]:
+            if opens:
+                units.append(Unit(f"m{len(units) + 1}", MENTION, ((starts[index], 0),), {}, line))
+                members[label].append(units[-1].id)
+                opened[label].append(units[-1])
+            elif not opened[label]:  # Potsdam repeats the bare label inside a mention.
+                raise DataError(_unopened(mark, closes), document.file, line)
+            if closes:
+                unit = opened[label].pop()
+                unit.spans = ((unit.spans[0][0], ends[index]),)
+    for label, waiting in opened.items():
+        if waiting:
+            message = f"found {excerpt('(' + label)}, which is never closed; close the mention"
+            raise DataError(message, document.file, waiting[0].line)
+    document.schemas = list(chain_schemas({chain_id(label): ids for label, ids in members.items()}))
+
+
+def _unopened(mark: str, closes: bool) -> str:
+    if closes:
+        return f"found {excerpt(mark)}, which closes a mention that is not open; open it or remove the bracket"
+    return f"found {excerpt(mark)} in the last column, expected brackets such as (1, 1), (1) or -"
+
+
+def write(document: Document, target: Target) -> str:
+    overt = {index: place for place, index in enumerate(overt_tokens(document, target))}
+    marks = cells(_brackets(document, target), "|")
+    name = " ".join(document.name.split())
+    match = _NAME.fullmatch(name)
+    header, name, part = (name, match[1], match[2] or "0") if match else (f"({name}); part 000", name, "0")
+    start = f"{name.replace(' ', '_').lstrip('#') or '-'}\t{part.lstrip('0') or 0}\t"
+    words, columns = document.words(), _columns(document, target)
+    lines = [f"#begin document {header}"]
+    for run in sentence_runs(document):
+        if indexes := [index for index in run if index in overt]:
+            for number, index in enumerate(indexes):
+                row = [words[index], *(column.get(index, blank) for column, blank in columns)]
+                lines.append(
+                    f"{start}{number}\t" + "\t".join(map(cell_text, row)) + f"\t{marks.get(overt[index], '-')}"
+                )
+            lines.append("")
+    return "\n".join([*lines, "#end document\n"])
+
+
+def cell_text(value: object) -> str:
+    """On one line and without tabs."""
+    text = as_text(value)
+    return text if text.isprintable() else re.sub("[\t\n\r]", " ", text)
+
+
+def _columns(document: Document, target: Target) -> list[tuple[dict[int, str], str]]:
+    """The features that have a column, each with what stands for no value."""
+    features = document.tokens.features
+    names = ["xpos" if "xpos" in features else "pos", *_ONTONOTES[1:]]
+    arguments = [int(name[6:]) for name in features if re.fullmatch(r"column\d{1,3}", name)]
+    if "parse" in features:
+        names += [f"column{number}" for number in range(12, max(arguments, default=0) + 1)]
+    target.lose_all(other_token_features(document.tokens, names))
+    return [(features.get(name, {}), "*" if name == "parse" or place > 5 else "-") for place, name in enumerate(names)]
+
+
+def _brackets(document: Document, target: Target) -> Iterator[Bracket]:
+    found = list(clusters(document, chains(document), target))
+    for label, (_, spans) in zip(numbers([chain.id for chain, _ in found]), found, strict=True):
+        lost = crossing(spans)
+        target.lose("mentions that cross another of their chain", len(lost))
+        yield from (Bracket(*span, label, label) for index, span in enumerate(spans) if index not in lost)

@@ -1,0 +1,83 @@
+"""Tables of mentions, relations or chains, for spreadsheets and data frames. Features are JSON in the last column."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from teiurs import losses
+from teiurs.coreference import chain_of, chains, with_links
+from teiurs.features import as_text
+from teiurs.model import Document, Features, hull, position
+from teiurs.options import Table, WriteOptions
+from teiurs.targets import Target
+
+Row = Sequence[object]
+
+_FORMULA = tuple("=+-@\t\r")
+
+
+def _features(features: Features) -> str:
+    return as_text(features) if features else ""
+
+
+def _mentions(document: Document) -> Iterator[Row]:
+    """Also the units that are no mentions, which have no chain."""
+    owners = chain_of(chains(document))
+    for unit in sorted(document.units, key=position):
+        run, spans = document.tokens.covering(*hull(unit)), " ".join(f"{start}:{end}" for start, end in unit.spans)
+        chain, tokens = owners[unit.id].id if unit.id in owners else "", (run[0], run[-1]) if run else ("", "")
+        yield unit.id, unit.type, chain, *hull(unit), *tokens, spans, document.text_of(unit), _features(unit.features)
+
+
+def _relations(document: Document) -> Iterator[Row]:
+    """Chains that have no relations get one from each mention to the one before."""
+    texts = {chain.id: document.text_of(chain.mentions[0]) for chain in chains(document)}
+    texts |= {unit.id: document.text_of(unit) for unit in document.units}
+    for link in with_links(document).relations:
+        ends = link.source, link.target
+        yield link.id, link.type, *ends, *(texts.get(end, "") for end in ends), _features(link.features)
+
+
+def _chains(document: Document) -> Iterator[Row]:
+    for chain in chains(document):
+        ids, texts = " ".join(unit.id for unit in chain.mentions), " | ".join(map(document.text_of, chain.mentions))
+        yield chain.id, len(chain.mentions), ids, texts, _features(chain.features)
+
+
+_TABLES: dict[Table, tuple[Callable[[Document], Iterator[Row]], str, tuple[losses.Loss, ...]]] = {
+    "mentions": (
+        _mentions,
+        "id type chain start end first_token last_token spans text features",
+        (losses.links, losses.other_relations, losses.relation_features, losses.schemas),
+    ),
+    "relations": (
+        _relations,
+        "id type source target source_text target_text features",
+        (losses.unit_details, losses.other_units, losses.schemas),
+    ),
+    "chains": (
+        _chains,
+        "id size mentions texts features",
+        (losses.unit_details, losses.other_units, losses.links, losses.other_relations),
+    ),
+}
+
+
+def _csv(rows: Iterable[Row]) -> str:
+    """An apostrophe keeps a spreadsheet from taking text for a formula."""
+    output = io.StringIO()
+    safe = (
+        [f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA) else cell for cell in row] for row in rows
+    )
+    csv.writer(output, lineterminator="\n").writerows(safe)
+    return output.getvalue()
+
+
+def header(options: WriteOptions) -> str:
+    return _csv([["document", *_TABLES[options.table][1].split()]])
+
+
+def write(document: Document, target: Target) -> str:
+    rows, _, drops = _TABLES[target.options.table]
+    target.lose_all(count for loss in drops for count in loss(document, chains(document)))
+    return _csv((document.name, *row) for row in rows(document))

@@ -1,0 +1,7 @@
+"""MMAX2: a project file, a file of words, and a file of markables for each level, found through `common_paths.xml`."""
+
+import re
+
+POINTERS = re.compile(r"([\w.-]+:)?markable_\w+(;([\w.-]+:)?markable_\w+)*;?")
+UNIT_TYPE = "unit_type"
+"""The attribute for a type that is not `mention`."""

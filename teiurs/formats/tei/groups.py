@@ -1,0 +1,99 @@
+"""Writes units, relations and schemas as TEI elements in groups of one type, with their feature structures."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from teiurs.formats.tei.markup import KINDS
+from teiurs.formats.tei.structures import as_word, structure
+from teiurs.ids import Ids
+from teiurs.model import Annotation, Document, Features, Relation, Span, Unit
+from teiurs.targets import escape, lines, tag
+
+Attributes = dict[str, str | None]
+
+_OWN_ATTRIBUTES = {
+    f"@{name.removeprefix('xml:')}": name
+    for name in "from to target ana n resp cert source corresp sameAs synch rend change xml:lang content".split()  # noqa: SIM905
+}
+"""Features that were read from an annotation's own element, and go back there."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a dialect names things."""
+
+    group: Callable[[str, str], tuple[str, Attributes]]
+    """The element and attributes of the group for a kind and a type."""
+    link: Callable[[int], str] = lambda _ends: "link"
+    """The element for so many targets."""
+    library: Callable[[str, str], str] = lambda name, content: tag("div", content, {"type": name})
+    """The container of feature structures."""
+    splits_library: bool = True
+    """Whether each kind has a container of its own."""
+
+
+def typed(kind: str, label: str) -> Attributes:
+    """A type that TEI forbids stands in `n`."""
+    return {"type": kind, "subtype": as_word(label) or None, "n": None if as_word(label) == label else label}
+
+
+def _paper_group(kind: str, label: str) -> tuple[str, Attributes]:
+    direction = {"targFunc": "source target"} if kind == "relation" else {}
+    return "spanGrp" if kind == "unit" else "linkGrp", typed(kind, label) | direction
+
+
+def _link_or_pointer(ends: int) -> str:
+    """The Guidelines want two targets or more on a link."""
+    return "link" if ends > 1 else "ptr"
+
+
+PAPER = Style(_paper_group, _link_or_pointer)
+STANDARD = Style(_paper_group, _link_or_pointer, lambda name, content: tag("fvLib", content, {"n": name}))
+
+
+@dataclass
+class LayerWriter:
+    style: Style
+    ids: Ids
+    names: dict[str, str]
+    """The xml:id of each annotation."""
+    pointers: Callable[[tuple[Span, ...]], dict[str, str]]
+
+    def elements(self, document: Document, depth: int) -> list[str]:
+        """The groups, then the libraries, as children that stand at `depth`."""
+        groups, libraries = [], defaultdict[str, list[str]](list)
+        layers: tuple[Sequence[Annotation], ...] = document.units, document.relations, document.schemas
+        for kind, annotations in zip(KINDS, layers, strict=True):
+            by_type, structures = defaultdict(list), list[str]()
+            for annotation in annotations:
+                by_type[annotation.type].append(self._element(annotation, structures))
+            for label, elements in by_type.items():
+                name, values = self.style.group(kind, label)
+                groups.append(tag(name, lines(elements, depth), values))
+            libraries[f"{kind}-fs" if self.style.splits_library else ""] += structures
+        return groups + [self.style.library(name, lines(found, depth)) for name, found in libraries.items() if found]
+
+    def _element(self, annotation: Annotation, structures: list[str]) -> str:
+        name = self.names[annotation.id]
+        own, features = _split(annotation.features, isinstance(annotation, Unit))
+        if isinstance(annotation, Unit):
+            element, values = "span", self.pointers(annotation.spans) if annotation.spans else {}
+        else:
+            ends = (annotation.source, annotation.target) if isinstance(annotation, Relation) else annotation.members
+            element = self.style.link(len(ends))
+            values = {"target": " ".join(f"#{self.names.get(end, end)}" for end in ends if end)}
+        values = {"xml:id": name, **own, **{key: value for key, value in values.items() if value}}
+        if features:
+            structures.append(structure(features, pointer := self.ids.like(f"{name}-fs")))
+            values["ana"] = " ".join([f"#{pointer}", *own.get("ana", "").split()])
+        return tag(element, escape(values.pop("content", "")), values)
+
+
+def _split(features: Features, has_content: bool) -> tuple[dict[str, str], Features]:
+    """The element's own attributes, and the other features."""
+    keys = [key for key in features if key in _OWN_ATTRIBUTES and type(features[key]) is str]
+    keys = [key for key in keys if has_content or key != "@content"]
+    if not keys:
+        return {}, features
+    return {_OWN_ATTRIBUTES[key]: features[key] for key in keys}, {k: v for k, v in features.items() if k not in keys}

@@ -1,0 +1,214 @@
+"""Reads TEI: finds a document's text and its annotations, which may be in two files, and puts them together."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+from urllib.parse import unquote
+
+from quintet.errors import DataError, warn
+from quintet.safexml import Element, iter_xml, line_of, local_name, text_of
+from quintet_ext.tei_tree import Role, Spacing, StandOff, Transcript
+from teiurs.checking import settle_links, settle_spans
+from teiurs.coreference import CHAIN, is_chain, is_coreference, mention_types
+from teiurs.formats.tei.check import check_markup
+from teiurs.formats.tei.layer import LayerReader, Libraries, units_in
+from teiurs.formats.tei.markup import (
+    TEXT_LIBRARY,
+    Markup,
+    attribute,
+    attributes_of,
+    statements,
+    text_element,
+    transcribe,
+)
+from teiurs.formats.tei.text import complete, divisions, text_document
+from teiurs.ids import Ids
+from teiurs.model import Document, Features, Schema
+from teiurs.options import Pointers, ReadOptions
+from teiurs.pieces import join_pieces
+from teiurs.sources import Input, Part, skipping, stem_of
+
+_TEXT_FOLDERS = ("", "../xml/", "../texts/", "../txm/")
+_TWO_ROOTS = re.compile(rb"\A(\s*(?:<\?.*?\?>\s*)*)(<text\b)")
+
+
+class Folder(Protocol):
+    """Where a document's other file is looked for."""
+
+    options: ReadOptions
+
+    def beside(self, *candidates: str) -> Part: ...
+
+
+@dataclass
+class _File:
+    name: str
+    root: Element
+    stand_off: StandOff = field(init=False)
+
+    def __post_init__(self) -> None:
+        if local_name(self.root) != "TEI":
+            found = f"found the root element <{local_name(self.root)}>, expected <TEI>"
+            raise DataError(f"{found}; check the file and --from", self.name, line_of(self.root))
+        self.stand_off = StandOff(self.root)
+
+
+def read(source: Input) -> Iterator[Document]:
+    if source.root() == "teiCorpus":
+        yield from _corpus(source)
+        return
+    part = source.whole()
+    fragment = source.root() == "text"
+    if fragment:  # As the paper prints it.
+        part = replace(part, data=_TWO_ROOTS.sub(rb"\1<TEI>\2", part.data) + b"</TEI>")
+    file = _File(part.name, part.xml())
+    annotations = None if any(units_in(file.stand_off)) else source.annotation_file()
+    if annotations:
+        document = _document(_File(str(annotations), source.part(annotations).xml()), source, source.stem, file)
+    else:
+        document = _document(file, source, source.stem)
+    if fragment:
+        document.report("dialect", "the file has no <TEI> root and no header", 1, "added")
+    yield document
+
+
+def read_part(part: Part, folder: Folder, name: str) -> Document:
+    return _document(_File(part.name, part.xml()), folder, name)
+
+
+def _corpus(source: Input) -> Iterator[Document]:
+    corpus = None
+    for number, root in enumerate(iter_xml(source.stream.chunks(), source.name, ["TEI"], source.options.encoding), 1):
+        corpus = root.getroottree().getroot()
+        with skipping(source.options):
+            name = source.stem if number == 1 else f"{source.stem}-{number}"
+            document = _document(_File(source.name, root), source, name)
+            document.markup = document.markup and replace(document.markup, corpus_header=corpus.find("{*}teiHeader"))
+            yield document
+    if corpus is not None and corpus.find("{*}standOff") is not None:
+        warn("left out the <standOff> of the corpus as a whole; only those of its documents are read", source.name)
+
+
+def _document(file: _File, folder: Folder, name: str, text_file: _File | None = None) -> Document:
+    prefixes, path = _text_prefixes(file)
+    if path is not None and text_file is None:
+        paths = [path] * bool(path) + [os.path.basename(path)] * bool(path) + [f"{stem_of(file.name)}.xml"]
+        part = folder.beside(*(other + item for item in paths for other in _TEXT_FOLDERS))
+        text_file = _File(part.name, part.xml())
+    text_file = text_file or file
+    if (text := text_element(text_file.root)) is None:
+        raise DataError("found no <text>, expected one in <TEI>", text_file.name, line_of(text_file.root))
+    analec = any(attribute(parent, "type") == "AnalecUnit" for parent, _ in file.stand_off.groups)
+    spacing = Spacing.DROP_BREAKS if analec else Spacing.COLLAPSE
+    transcript = transcribe(text, spacing)
+    document = text_document(_name(text_file, name), transcript)
+    document.file = file.name
+    pointers, other_layers = _read_layers(document, transcript, prefixes, file, text_file)
+    document.markup = Markup(text_file.root, spacing, pointers, other_layers=other_layers)
+    settle_spans(document)
+    if analec or any(local_name(parent) == "annotationGrp" for parent, _ in file.stand_off.groups):
+        _join_units_and_referents(document)
+    complete(document, transcript, text_file.root)
+    _check(document, transcript, file, text_file, folder.options.thorough)
+    return document
+
+
+def _name(file: _File, fallback: str) -> str:
+    title = file.root.find("{*}teiHeader//{*}title") if file.name.startswith("<") else None
+    return file.root.get("n") or (title is not None and " ".join(text_of(title).split())) or fallback
+
+
+def _text_prefixes(file: _File) -> tuple[dict[str, str], str | None]:
+    """How pointers to the text begin, and its path if it is another file: empty where that is not stated."""
+    values = next(units_in(file.stand_off), {})
+    pointer = str(values.get("from") or values.get("target") or "#").strip()
+    if match := re.match(r"([\w.-]+):(?!/)", pointer):
+        definitions = map(attributes_of, file.root.iter("{*}prefixDef"))
+        pattern = next((d.get("replacementPattern", "") for d in definitions if d.get("ident") == match[1]), "#$1")
+        path, _, fragment = pattern.partition("#")
+        prefixes = {match[0]: fragment.partition("$")[0], "#": ""}
+    elif match := re.match(r"([^#\s]+)#", pointer):
+        path, prefixes = match[1], {match[0]: "", "#": ""}
+    else:
+        return {"#": ""}, None
+    text = text_element(file.root)
+    is_own = path in ("", os.path.basename(file.name)) and text is not None and bool(transcribe(text).text)
+    return prefixes, None if is_own else unquote(path)
+
+
+def _read_layers(
+    document: Document, transcript: Transcript, prefixes: dict[str, str], file: _File, text_file: _File
+) -> tuple[Pointers, int]:
+    """Returns the pointing mechanism, and how many elements belong to other layers."""
+    libraries = Libraries(file.root, file.stand_off, document)
+    reader = text_reader = LayerReader(document, transcript, prefixes, libraries)
+    reader.read(file.stand_off)
+    if text_file is not file:
+        headers = file.root.iter("{*}teiHeader", "{*}soHeader")
+        left = (
+            sum(statements(header, titles=False) for header in headers)
+            + reader.other_layers
+            + libraries.unused(ours=False)
+        )
+        document.unread["elements of the annotation file (header, other layers)"] += left
+        document.unread["feature structures that nothing points to"] += libraries.unused(ours=True)
+        libraries = Libraries(text_file.root, text_file.stand_off, document)
+        text_reader = LayerReader(document, transcript, {"#": ""}, libraries)
+        text_reader.read(text_file.stand_off)
+    _add_text_features(document, transcript, libraries, text_file.root)
+    document.sentences = text_reader.sentences or document.sentences
+    document.unread["feature structures that nothing points to"] += libraries.unused(ours=True)
+    if reader.other_layers and not document.units:
+        document.report("unread-layer", f"found {reader.other_layers} spans or links, and none of them is URS")
+    if "bare" in reader.places.schemes:
+        document.report("dialect", "pointers lack their #", mend="added")
+    mechanism: Pointers = "offsets" if "string-range" in reader.places.schemes else "anchors"
+    uses_words = bool(transcript.starts) and mechanism != "offsets"
+    return "words" if uses_words else mechanism, text_reader.other_layers + libraries.unused(ours=False)
+
+
+def _add_text_features(document: Document, transcript: Transcript, libraries: Libraries, root: Element) -> None:
+    columns = document.tokens.features
+    pointers, ours = columns.pop("@ana", {}), libraries.named(TEXT_LIBRARY)
+    if not ours:
+        return
+
+    def features(ana: str | None) -> Features:
+        pointer = (ana or "").rpartition(" ")[2]
+        return (pointer[1:] in ours and libraries.take(pointer)) or {}
+
+    for index, ana in pointers.items():
+        for name, value in features(ana).items():
+            (columns.get(name) or columns.setdefault(name, {}))[index] = value
+    elements = divisions(transcript, Role.SENTENCE)
+    for sentence in document.sentences:
+        if (element := elements.get((sentence.start, sentence.end))) is not None:
+            sentence.features = features(element.get("ana"))
+    for text in root.iterchildren("{*}text"):
+        document.features |= features(text.get("ana"))
+
+
+def _join_units_and_referents(document: Document) -> None:
+    """In TXM and Analec units are contiguous, and until chains are built, REF names a mention's referent."""
+    join_pieces(document)
+    if any(is_chain(schema.type) for schema in document.schemas) or any(map(is_coreference, document.relations)):
+        return
+    settle_links(document)
+    referents: dict[str, list[str]] = {}
+    types, ids = mention_types(document.units), Ids(annotation.id for annotation in document.annotations())
+    for unit in document.units:
+        if unit.type in types and unit.features.get("REF") not in (None, "", "SI"):
+            referents.setdefault(str(unit.features["REF"]), []).append(unit.id)
+    document.schemas += [Schema(ids.numbered("e"), CHAIN, tuple(members)) for members in referents.values()]
+
+
+def _check(document: Document, transcript: Transcript, file: _File, text_file: _File, thorough: bool) -> None:
+    if thorough:
+        for checked in [file] if text_file is file else [file, text_file]:
+            document.problems += check_markup(checked.root, checked.name)
+        return
+    for element in transcript.repeated:
+        message = f"the id {attributes_of(element)['id']} is used again in the text, and pointers go to the first"
+        document.report("duplicate-id", message, line_of(element))

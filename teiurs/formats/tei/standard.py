@@ -1,0 +1,173 @@
+"""Copies a document's own TEI for annotating: without its old URS layer, and with its dialect made standard."""
+
+import re
+
+from lxml import etree
+
+from quintet.safexml import XML_ID, Element, local_name, parse_xml
+from quintet_ext.tei_tree import Spacing
+from teiurs.formats.tei.check import NAME, SECONDS
+from teiurs.formats.tei.editing import fragment, ids_in, make, parent_of, pointed_to, remove, rename_ids, select, slots
+from teiurs.formats.tei.markup import (
+    FILLER,
+    NAMESPACE,
+    POINTING,
+    TEI,
+    TEXT_LIBRARY,
+    Markup,
+    attributes_of,
+    is_delimiter,
+    kind_in,
+    library_name,
+    statements,
+)
+from teiurs.formats.tei.skeleton import header
+from teiurs.ids import Ids, xml_name
+from teiurs.targets import Target
+
+_CONTAINERS = ("spanGrp", "linkGrp", "joinGrp", "fvLib", "annotationGrp", "annotations", "div", "standOff", "back")
+_PHRASES = ("s", "w", "pc", "seg", "hi", "name", "q")
+_MILESTONES = ("lb", "pb", "milestone", "anchor", "")
+
+
+def standard_copy(markup: Markup, name: str, target: Target) -> Element:
+    root = in_tei_namespace(markup.root)
+    _remove_layer(root, target)
+    _complete_header(root, name)
+    for text in root.iterchildren(f"{TEI}text"):
+        _unpack_txm_words(text, target)
+        _complete_body(text)
+        for holder, slot in slots(text) if markup.spacing == Spacing.DROP_BREAKS else ():
+            between_blocks = local_name(holder if slot == "text" else parent_of(holder)) in ("text", "body", "div")
+            if not between_blocks:
+                setattr(holder, slot, re.sub("[\t\n\r]", "", getattr(holder, slot) or "") or None)
+    _mend_ids(root)
+    _mend_times(root)
+    return root
+
+
+def in_tei_namespace(original: Element) -> Element:
+    """A copy whose elements are in the TEI namespace without a prefix, and whose attributes are in none."""
+    xml = etree.tostring(original, encoding="unicode", with_tail=False)
+    for prefix in (prefix for prefix, uri in original.nsmap.items() if prefix and uri == NAMESPACE):
+        xml = re.sub(f"<(/?){re.escape(prefix)}:", r"<\1", xml)
+    if None not in original.nsmap:
+        xml = re.sub(r"(?=[\s/>])", f' xmlns="{NAMESPACE}"', xml, count=1)
+    root = parse_xml(xml.replace(' xmlns=""', "").encode(), "the TEI being written")
+    for element in select(root, "descendant-or-self::tei:*[@tei:* or @id]"):
+        pairs = [(str(key).removeprefix(TEI), value) for key, value in element.items()]
+        element.attrib.clear()
+        element.attrib.update({XML_ID if key == "id" else key: value for key, value in pairs})
+    return root
+
+
+def _remove_layer(root: Element, target: Target) -> None:
+    doomed = [item for item in root.iter(*POINTING) if kind_in(item.attrib) or kind_in(attributes_of(parent_of(item)))]  # type: ignore[arg-type]
+    wanted = {name.lstrip("#") for item in doomed for name in item.get("ana", "").split()}
+    for element in root.iter(f"{TEI}soHeader"):
+        target.lose("elements of TXM's soHeader", statements(element))
+        doomed.append(element)
+    structures = [item for item in root.iter(f"{TEI}fs") if local_name(parent_of(item)) != "f"]
+    own = {f"#{item.get(XML_ID)}" for item in structures if library_name(parent_of(item)) == TEXT_LIBRARY}
+    for element in root.iter(*(TEI + name for name in ("w", "pc", "s", "text"))) if own else ():
+        if kept := [name for name in str(element.attrib.pop("ana", "")).split() if name not in own]:
+            element.set("ana", " ".join(kept))
+    _remove_all(doomed)
+    needed = pointed_to(root)
+    free = [item for item in structures if item.get(XML_ID, "").lstrip("#") not in needed]
+    _remove_all([item for item in free if library_name(parent_of(item)) or item.get(XML_ID, "").lstrip("#") in wanted])
+    _remove_all([item for item in root.iter(f"{TEI}div", f"{TEI}fvLib") if library_name(item) and not len(item)])
+    for anchor in [item for item in root.iter(f"{TEI}anchor") if is_delimiter(item) and item.get(XML_ID) not in needed]:
+        remove(anchor)
+
+
+def _remove_all(elements: list[Element]) -> None:
+    """With the containers that this leaves empty."""
+    for element in elements:
+        while (parent := element.getparent()) is not None:
+            remove(element, keep_tail=local_name(parent) not in _CONTAINERS)
+            if (
+                local_name(parent) not in _CONTAINERS
+                or next(iter(parent), None) is not None
+                or (parent.text or "").strip()
+            ):
+                break
+            element = parent
+
+
+def _complete_header(root: Element, name: str) -> None:
+    if root.find(f"{TEI}teiHeader") is None:
+        root.insert(0, fragment(header(name)))
+    for credit in root.iterfind(f"{TEI}teiHeader//{TEI}respStmt/{TEI}org"):  # As in Democrat's headers.
+        credit.tag = f"{TEI}orgName"
+    for description in root.iterfind(f"{TEI}teiHeader/{TEI}fileDesc"):
+        source = description.find(f"{TEI}sourceDesc")
+        if source is None:
+            description.append(source := fragment(f"<sourceDesc><p>{FILLER}</p></sourceDesc>"))
+        if description.find(f"{TEI}publicationStmt") is None:
+            later = next(description.iterchildren(f"{TEI}seriesStmt", f"{TEI}notesStmt"), source)
+            later.addprevious(fragment(f"<publicationStmt><p>{FILLER}</p></publicationStmt>"))
+
+
+def _unpack_txm_words(text: Element, target: Target) -> None:
+    """A word keeps its form; its analyses are token features by now."""
+    verbatim = "preserve" in select(text, "descendant-or-self::*/@xml:space")
+    for form in list(text.iter("{*}form")):
+        word = parent_of(form)
+        if local_name(word) not in ("w", "pc"):
+            continue
+        for child in [child for child in word if child is not form]:
+            target.lose("other forms of TXM words", local_name(child) not in ("ana", ""))
+            word.remove(child)
+        word.remove(form)
+        word.text = form.text
+        word.extend(form)
+        previous = word.getprevious()
+        if not verbatim and previous is not None and not (previous.tail or "")[-1:].isspace():
+            previous.tail = (previous.tail or "") + " "
+        elif not verbatim and previous is None and not (parent_of(word).text or "")[-1:].isspace():
+            parent_of(word).text = (parent_of(word).text or "") + " " * (local_name(parent_of(word)) != "s")
+
+
+def _complete_body(text: Element) -> None:
+    """TXM puts paragraphs, or even sentences, straight into <text>."""
+    if text.find(f"{TEI}body") is None and text.find(f"{TEI}group") is None:
+        body, back = make("body"), text.find(f"{TEI}back")
+        children = [child for child in text if local_name(child) not in ("front", "back")]
+        (text.append if back is None else back.addprevious)(body)
+        body.text, text.text = text.text, None
+        body.extend(children)
+    for block in list(text.iter(f"{TEI}body", f"{TEI}div")):
+        holder = None
+        for child in list(block):
+            if local_name(child) in _PHRASES and holder is None:
+                child.addprevious(holder := make("ab"))
+            if holder is not None and local_name(child) in (*_PHRASES, *_MILESTONES):
+                holder.append(child)
+            else:
+                holder = None
+        if local_name(block) == "body" and not len(block):
+            block.append(holder := make("p"))
+            holder.text, block.text = block.text, None
+
+
+def _mend_ids(root: Element) -> None:
+    found = ids_in(root)
+    if len(set(found)) == len(found) and all(map(NAME.fullmatch, found)):
+        return
+    ids, seen, names = Ids(found), set[str](), dict[str, str]()
+    for element in root.iter("{*}*"):
+        if (written := element.get(XML_ID)) is not None:
+            name = written.lstrip("#")
+            if name in seen or not NAME.fullmatch(written):
+                element.set(XML_ID, new := ids.like(xml_name(name)))
+                names |= {} if name in seen else {name: new}
+            seen.add(name)
+    rename_ids(root, names)
+
+
+def _mend_times(root: Element) -> None:
+    for when in root.iter(f"{TEI}when"):
+        if SECONDS.fullmatch(when.get("absolute", "")) and when.get("interval") is None:
+            when.set("interval", when.attrib.pop("absolute", ""))
+            parent_of(when).set("unit", parent_of(when).get("unit", "s"))

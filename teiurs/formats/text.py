@@ -1,0 +1,15 @@
+"""Plain text, which is tokenised and has no annotations yet."""
+
+from collections.abc import Iterator
+
+from teiurs.model import Document
+from teiurs.segmentation import segment_text
+from teiurs.sources import Input
+
+
+def read(source: Input) -> Iterator[Document]:
+    text = source.whole().text().replace("\r\n", "\n").replace("\r", "\n")
+    if text.strip():
+        document = Document(source.stem, text, file=source.name)
+        segment_text(document, tokenised=False)
+        yield document

@@ -1,0 +1,153 @@
+"""The TXM and Democrat dialect of XML-TEI-URS: a file of words and a file of annotations, loose or in a `.urs` zip."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from urllib.parse import quote
+
+from lxml import etree
+
+from quintet.errors import DataError, excerpt
+from quintet.safexml import Element
+from teiurs.checking import merged
+from teiurs.coreference import CHAIN, MENTION, chain_of, chains, with_chain_schemas
+from teiurs.detection import ZIP_MAGIC
+from teiurs.formats.tei import reader
+from teiurs.formats.tei.annotating import AnnotatedText
+from teiurs.formats.tei.groups import LayerWriter, Style, typed
+from teiurs.formats.tei.markup import TEI
+from teiurs.formats.tei.skeleton import header, tei_element
+from teiurs.formats.tei.writer import finish_text, serialise
+from teiurs.model import Document, Features, Span, Unit
+from teiurs.pieces import in_pieces
+from teiurs.sources import Input, Part, stem_of
+from teiurs.targets import WIDENED, XML_DECLARATION, Files, Target, lines, tag
+
+MAX_MEMBER = 512 << 20
+
+_NAMESPACE = "http://textometrie.org/1.0"
+_TYPES = {MENTION: "MENTION", CHAIN: "CHAINE"}
+_STYLE = Style(lambda kind, label: ("annotationGrp", typed(kind.capitalize(), _TYPES.get(label, label))))
+
+
+class _Archive:
+    """Members are read into memory by name, and never unpacked."""
+
+    def __init__(self, source: Input) -> None:
+        self.options, self._name = source.options, source.name
+        self._data, self.folder = source.whole().data, ""
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(self._data))
+        except Exception as error:  # zipfile lets the errors of what it calls through.
+            raise self._damaged(error) from error
+        self.members = {posixpath.normpath(member.filename): member for member in self._zip.infolist()}
+
+    def _damaged(self, error: Exception) -> DataError:
+        return DataError(f"found a truncated or damaged zip archive ({error}); copy or export it again", self._name)
+
+    def part(self, name: str) -> Part:
+        try:
+            with self._zip.open(self.members[name]) as stream:
+                data = stream.read(MAX_MEMBER) if self.members[name].file_size <= MAX_MEMBER else None
+        except Exception as error:
+            raise self._damaged(error) from error
+        if data is None:
+            limit = f"{MAX_MEMBER >> 20} MiB, which is the limit"
+            raise DataError(f"found {excerpt(name)} to unpack to over {limit}; unpack it yourself", self._name)
+        return Part(f"{self._name}/{name}", data, self.options.encoding)
+
+    def beside(self, *candidates: str) -> Part:
+        paths = (posixpath.normpath(posixpath.join(self.folder, candidate)) for candidate in candidates)
+        if name := next((path for path in paths if path in self.members), None):
+            return self.part(name)
+        raise DataError(f"found no {excerpt(candidates[0], 200)} in the archive; export it again", self._name)
+
+
+def read(source: Input) -> Iterator[Document]:
+    if not source.stream.head().startswith(ZIP_MAGIC):
+        yield from reader.read(source)
+        return
+    archive = _Archive(source)
+    names = [name for name in sorted(archive.members) if name.lower().endswith("-urs.xml") and "/._" not in name]
+    if not names:
+        raise DataError("found a zip archive without a file named *-urs.xml, expected an export from TXM", source.name)
+    for name in names:
+        archive.folder = posixpath.dirname(name)
+        yield reader.read_part(archive.part(name), archive, stem_of(name) if names[1:] else source.stem)
+
+
+def write(document: Document, target: Target) -> Files:
+    """With the suffix .urs, the files are laid out as in TXM's archives."""
+    document = in_pieces(_with_referents(_on_words(document, target)))
+    text = AnnotatedText(document, target, "words")
+    features = text.word_features()
+    for word in text.transcript.words:
+        text.describe_word(word, _pack(word, features.get(word, {}), target))
+    layer = LayerWriter(_STYLE, text.ids, text.names, lambda spans: text.pointing.pointers(spans, "text:"))
+    annotations = tag("annotations", lines(layer.elements(document, 3), 2), {"type": "coreference"})
+    own = finish_text(text, [])
+    etree.cleanup_namespaces(text.root, top_nsmap={"txm": _NAMESPACE})
+    folders = ("annotations/", "texts/", "../texts/") if target.archive else ("", "", "")
+    pattern = f"{folders[2]}{quote(target.stem)}.xml#$1"
+    prefix = tag("prefixDef", values={"ident": "text", "matchPattern": "(.+)", "replacementPattern": pattern})
+    stand_off = tag(
+        "standOff", lines([tag("soHeader", tag("encodingDesc", tag("listPrefixDef", prefix))), annotations], 1)
+    )
+    root = tei_element(document.name, header(document.name), "<text/>", stand_off)
+    return {
+        f"{folders[0]}{target.stem}-urs.xml": target.xml(f"{XML_DECLARATION}{root}\n"),
+        f"{folders[1]}{target.stem}.xml": serialise(text.root, own, document, target),
+    }
+
+
+def _on_words(document: Document, target: Target) -> Document:
+    """TXM points to whole words only."""
+    tokens = document.tokens
+
+    def widened(span: Span) -> Span:
+        run = tokens.covering(*span)
+        return (tokens.starts[run[0]], tokens.ends[run[-1]]) if run else span
+
+    units = [replace(unit, spans=merged(document, map(widened, unit.spans))) for unit in document.units]
+    target.lose(WIDENED, sum(new != old for new, old in zip(units, document.units, strict=True)))
+    return replace(document, units=units)
+
+
+def _with_referents(document: Document) -> Document:
+    """As in Democrat: a schema for each chain, and its name in REF on the schema and on its mentions."""
+    document = with_chain_schemas(document, singletons=True)
+    owners = chain_of(chains(document))
+
+    def named(unit: Unit) -> Unit:
+        chain = owners.get(unit.id)
+        return replace(unit, features={"REF": chain.features.get("REF", chain.id)} | unit.features) if chain else unit
+
+    schemas = [
+        replace(s, features={"REF": s.id, "NB MAILLONS": str(len(s.members))} | s.features) if s.id in owners else s
+        for s in document.schemas
+    ]
+    return replace(document, units=list(map(named, document.units)), schemas=schemas)
+
+
+def _pack(word: Element, features: Features, target: Target) -> Features:
+    """Gives a word TXM's shape, and returns the features that are not plain text."""
+    form = etree.Element(f"{{{_NAMESPACE}}}form")
+    form.text, word.text, word.tag = word.text, None, f"{TEI}w"
+    form.extend(word)
+    word.append(form)
+    plain = {name: value for name, value in features.items() if type(value) is str and value}
+    for name, value in plain.items():
+        analysis = etree.SubElement(word, f"{{{_NAMESPACE}}}ana", resp="#txm", type=target.xml(f"#{name}"))
+        analysis.text = target.xml(value)
+    return {name: value for name, value in features.items() if name not in plain}
+
+
+def zipped(files: Files, stem: str) -> bytes:
+    """The same bytes for the same files: members carry no date."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as packed:
+        for name, text in files.items():
+            packed.writestr(zipfile.ZipInfo(f"{stem}/{name}"), text, zipfile.ZIP_DEFLATED)
+    return data.getvalue()

@@ -1,0 +1,42 @@
+"""The choices that reading, writing and scoring offer."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from quintet.checks import check_choice
+from quintet.shards import Shard
+
+Pointers: TypeAlias = Literal["words", "anchors", "offsets"]
+Place: TypeAlias = Literal["standoff", "back", "external"]
+Layout: TypeAlias = Literal["tei", "paper", "ontonotes", "muc"]
+Table: TypeAlias = Literal["mentions", "relations", "chains"]
+Match: TypeAlias = Literal["exact", "partial", "head"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    encoding: str | None = None
+    layer: str | None = None
+    on_error: Literal["stop", "skip"] = "stop"
+    shard: Shard | None = None
+    thorough: bool = False
+    """Whether to check the markup too, and to keep broken annotations for `validate` and `repair`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WriteOptions:
+    """How to write. Each field is the option of `convert` with that name."""
+
+    pointers: Pointers = "words"
+    place: Place = "standoff"
+    layout: Layout | None = None
+    table: Table = "mentions"
+    singletons: bool = True
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("pointers", self.pointers, Pointers)
+        check_choice("place", self.place, Place)
+        check_choice("layout", self.layout or "tei", Layout)
+        check_choice("table", self.table, Table)

@@ -1,0 +1,71 @@
+"""The rules that an annotated file can break, and how breaches are summed up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from quintet.errors import located
+
+
+class Rule(NamedTuple):
+    severity: Literal["error", "warning"]
+    remedy: str
+    dialect: bool = False
+    """A habit of the program that wrote the file, which only `validate` and `repair` speak of."""
+
+
+RULES = {
+    "syntax": Rule("error", "the file cannot be read further until this is corrected"),
+    "schema": Rule("error", "make the file follow the schema"),
+    "dangling-pointer": Rule("error", "point to an id that exists, or remove the pointer"),
+    "missing-features": Rule("error", "add the feature structure, or remove the dangling pointer"),
+    "duplicate-id": Rule("error", "give each element an id of its own"),
+    "malformed-id": Rule("error", "use an XML name, without # or blanks"),
+    "reversed-span": Rule("error", "put the start before the end"),
+    "span-outside-text": Rule("error", "check that the text is the one that was annotated"),
+    "text-mismatch": Rule("error", "restore the text that was annotated, with its line ends"),
+    "span-across-utterances": Rule("error", "correct the pointer, or list the words of a discontinuous unit"),
+    "relation-ends": Rule("error", "give it one source and one target, or make it a schema"),
+    "mention-in-two-chains": Rule("error", "merge the chains, or take the mention out of one"),
+    "relation-contradicts-chains": Rule("error", "merge the chains, or remove the relation"),
+    "incomplete-chain": Rule("warning", "add the mention to the chain"),
+    "repeated-mention": Rule("warning", "remove one of them; only the first is scored"),
+    "repeated-member": Rule("warning", "list each member once"),
+    "empty-schema": Rule("warning", "give it members, or remove it"),
+    "unread-layer": Rule("warning", 'give its group type="unit", "relation" or "schema" if it is meant as URS'),
+    "blank-edge": Rule("warning", "end the span at its first and last letters", dialect=True),
+    "dialect": Rule("warning", "convert --to tei writes standard TEI", dialect=True),
+    "invalid-value": Rule("warning", "see the TEI Guidelines for this attribute", dialect=True),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One breach of a rule."""
+
+    rule: str
+    message: str
+    file: str | None = None
+    line: int | None = None
+    mend: str | None = None
+    """The one right answer, where there is one. The document that was read already has it."""
+
+    @property
+    def severity(self) -> str:
+        return RULES[self.rule].severity
+
+    @property
+    def remedy(self) -> str:
+        return RULES[self.rule].remedy
+
+    def __str__(self) -> str:
+        return located(f"{self.severity}: {self.rule}: {self.message}; {self.remedy}", self.file, self.line)
+
+
+def grouped(problems: Iterable[Problem]) -> list[list[Problem]]:
+    """The repeats of each kind of problem in each file, errors first."""
+    groups: dict[tuple[object, ...], list[Problem]] = {}
+    for problem in problems:
+        kind = problem.message if problem.rule == "dialect" else problem.mend
+        groups.setdefault((problem.file, problem.rule, kind), []).append(problem)
+    return sorted(groups.values(), key=lambda group: group[0].severity)

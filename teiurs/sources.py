@@ -1,0 +1,160 @@
+"""What a format's reader is given: one input, the files beside it, and the options."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from quintet.binary import ByteSource, Readable, name_of, open_bytes, read_bytes
+from quintet.decoding import check_utf8, to_utf8
+from quintet.errors import DataError, excerpt, warn
+from quintet.framing import Block, Framing
+from quintet.inputs import Source, decode
+from quintet.records import RecordOptions, selected_blocks
+from quintet.safexml import Element, parse_xml
+from teiurs.model import Document
+from teiurs.options import ReadOptions
+
+COMPRESSED = ("", ".gz", ".bz2", ".xz", ".zst")
+
+_HEAD = 1 << 16
+_ROOT = re.compile(
+    r"\s*(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)\s*)*+<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.S
+)
+_SIDE_FOLDERS = ("urs", "annotations", "xml", "texts", "txm")
+"""TXM keeps texts and annotations in folders side by side, so the corpus is the folder above these."""
+
+
+def stem_of(name: str) -> str:
+    """A file's name without its folder and suffixes."""
+    base = os.path.basename(name.strip("<>"))
+    stem, suffix = os.path.splitext(base)
+    return (os.path.splitext(stem)[0] if suffix.lower() in COMPRESSED[1:] else stem).removesuffix("-urs")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file of a document, read whole."""
+
+    name: str
+    data: bytes
+    encoding: str | None
+
+    def xml(self) -> Element:
+        return parse_xml(self.data, self.name, self.encoding)
+
+    def text(self) -> str:
+        return decode(self.data, self.name, self.encoding)
+
+
+class Input:
+    def __init__(self, stream: ByteSource, path: Path | None, options: ReadOptions) -> None:
+        self.name, self.stem, self.path, self.options = stream.name, stem_of(stream.name), path, options
+        self.stream = stream
+        if stream.stored_size is None and self.head().lstrip().startswith("<") and not self.root():
+            self.stream = ByteSource(io.BytesIO(self.whole().data), self.name)  # A slow pipe has not shown its root.
+
+    def head(self) -> str:
+        """The first characters, decoded as well as may be, for detecting the format."""
+        head = self.stream.head()[:_HEAD]
+        try:
+            head = next(to_utf8([head], self.name, self.options.encoding), b"")
+        except DataError:
+            return ""
+        return head.decode(errors="replace")
+
+    def root(self) -> str:
+        """The local name of the root element, if the input is XML or SGML."""
+        return match[1] if (match := _ROOT.match(self.head())) else ""
+
+    def whole(self) -> Part:
+        return Part(self.name, b"".join(self.stream.chunks()), self.options.encoding)
+
+    def find(self, *candidates: str) -> Path | None:
+        """The first of these relative paths, compressed or not, that is a file inside the corpus."""
+        if self.path is None:
+            return None
+        folder = self.path.absolute().parent
+        corpus = (folder.parent if folder.name.lower() in _SIDE_FOLDERS else folder).resolve()
+        for candidate in candidates:
+            stem, suffix = os.path.splitext(candidate)
+            for name in (stem + ending + packed for ending in (suffix, suffix.upper()) for packed in COMPRESSED):
+                path = self.path.parent / name
+                if os.path.isfile(path) and path.resolve().is_relative_to(corpus):
+                    return path
+        return None
+
+    def annotation_file(self) -> Path | None:
+        """The `-urs.xml` file that annotates this text, if there is one."""
+        found = self.find(*(f"{folder}{self.stem}-urs.xml" for folder in ("", "../urs/", "../annotations/")))
+        return None if found and self.path and found.samefile(self.path) else found
+
+    def part(self, path: Path) -> Part:
+        return Part(str(path), read_bytes(path), self.options.encoding)
+
+    def beside(self, *candidates: str) -> Part:
+        """A file that the document cannot do without."""
+        if path := self.find(*candidates):
+            return self.part(path)
+        remedy = "put it there" if self.path else "name the file instead of piping it"
+        raise DataError(f"found no {excerpt(candidates[0], 200)} beside it in the corpus; {remedy}", self.name)
+
+    def pair(self, suffix: str, other: str) -> tuple[Part, Part]:
+        """The two files of a document, whichever of them this input is."""
+        if self.path and (found := self.find(self.stem + other)) and found.samefile(self.path):
+            return self.beside(self.stem + suffix), self.whole()
+        return self.whole(), self.beside(self.stem + other)
+
+    def records(self, framing: Framing, parse: Callable[[Block], Iterator[Document]]) -> Iterator[Document]:
+        """The documents of a file of many, or of its shard, one at a time."""
+        source = Source(self.stream, self.options.encoding)
+        for block in selected_blocks(source, framing, RecordOptions(shard=self.options.shard)):
+            for record in block.records(framing):
+                with skipping(self.options):
+                    check_utf8(record.data, record.name, record.line)
+                    if not record.data.isspace():
+                        yield from parse(record)
+
+
+@contextmanager
+def skipping(options: ReadOptions) -> Iterator[None]:
+    """Under `--on-error skip`, reports bad data and goes on."""
+    try:
+        yield
+    except DataError as error:
+        if options.on_error == "stop":
+            raise
+        warn(f"skipped: {error.message}", error.file, error.line)
+
+
+@contextmanager
+def open_input(file: Readable, options: ReadOptions) -> Iterator[Input]:
+    with open_bytes(file) as stream:
+        yield Input(stream, Path(file) if isinstance(file, str | os.PathLike) and file != "-" else None, options)
+
+
+def rereadable(file: Readable) -> Callable[[], Readable]:
+    """Gives the input as often as needed. Only a pipe is kept in memory for that."""
+    if isinstance(file, str | os.PathLike) and file != "-" and (os.path.isfile(file) or os.path.isdir(file)):
+        return lambda: file
+    data = read_bytes(file)
+
+    def again() -> Readable:
+        stream = io.BytesIO(data)
+        stream.name = name_of(file)
+        return stream
+
+    return again
+
+
+class Documents(Framing):
+    """Records that end where a pattern's match does."""
+
+    def __init__(self, end: bytes) -> None:
+        self._end = re.compile(end)
+
+    def ends(self, data: bytes) -> Iterator[int]:
+        return (match.end() for match in self._end.finditer(data))

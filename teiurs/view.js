@@ -1,0 +1,161 @@
+"use strict";
+// The text is in the page already; this adds the chain list, the details, the arcs and the keys.
+const byId = (id) => document.getElementById(id);
+const articles = [...document.querySelectorAll("article")];
+const documents = articles.map((article) => JSON.parse(article.firstElementChild.textContent));
+const NEAR = 400; // Longer links, in pixels, are drawn only while one of their ends is selected.
+let article, data, marks, buttons, current = null;
+
+function add(parent, name, text) {
+  const element = parent.appendChild(document.createElement(name));
+  if (text !== undefined) element.textContent = text;
+  return element;
+}
+
+function show(index) {
+  if (article) {
+    select(null);
+    article.hidden = true;
+  }
+  [article, data] = [articles[index], documents[index]];
+  article.hidden = false;
+  document.title = data.name;
+  marks = data.units.map(() => []);
+  for (const mark of article.querySelectorAll(".mention")) marks[mark.dataset.unit].push(mark);
+  listChains();
+  select(null);
+}
+
+function listChains() {
+  const list = byId("chains");
+  const chains = data.chains.filter((chain) => chain.hue !== null).sort((a, b) => b.units.length - a.units.length);
+  list.replaceChildren();
+  add(list, "p", `${chains.length} chains, ${data.chains.length - chains.length} singletons`);
+  buttons = new Map(chains.map((chain) => {
+    const button = add(list, "button");
+    button.style.setProperty("--hue", chain.hue);
+    add(button, "span", data.units[chain.units[0]].text);
+    add(button, "small", chain.units.length);
+    button.onclick = () => select(chain.units[0]);
+    return [chain, button];
+  }));
+}
+
+const chainOf = (unit) => (unit === null ? undefined : data.chains[data.units[unit].chain]);
+const linksOf = (unit) => data.links.filter((link) => link.source === unit || link.target === unit);
+const otherEnd = (link) => (link.source === current ? link.target : link.source);
+
+function highlight(on) {
+  if (current === null) return;
+  const chain = chainOf(current);
+  for (const mark of marks[current]) mark.classList.toggle("current", on);
+  for (const unit of chain?.units ?? []) for (const mark of marks[unit]) mark.classList.toggle("active", on);
+  buttons.get(chain)?.classList.toggle("active", on);
+}
+
+function select(unit) {
+  highlight(false);
+  current = unit;
+  highlight(true);
+  if (unit !== null) {
+    marks[unit][0].scrollIntoView({ block: "nearest" });
+    buttons.get(chainOf(unit))?.scrollIntoView({ block: "nearest" });
+  }
+  describe();
+  drawLinks();
+}
+
+function addTable(parent, rows) {
+  const table = add(parent, "table");
+  for (const [name, value] of rows) {
+    const row = add(table, "tr");
+    add(row, "th", name);
+    add(row, "td", value);
+  }
+}
+
+function describe() {
+  const panel = byId("details");
+  panel.replaceChildren();
+  if (current === null) {
+    add(panel, "p", "Click a mention or a chain, or press →.");
+    return;
+  }
+  const unit = data.units[current], chain = chainOf(current);
+  add(panel, "h2", unit.text || "∅");
+  addTable(panel, [["id", unit.id], ["type", unit.type], ...unit.features]);
+  if (chain) {
+    add(panel, "h3", `Chain ${chain.id}: mention ${chain.units.indexOf(current) + 1} of ${chain.units.length}`);
+    addTable(panel, chain.features);
+  }
+  for (const link of linksOf(current)) {
+    add(panel, "h3", `${link.type || "relation"} ${link.source === current ? "to" : "from"}`);
+    add(panel, "button", data.units[otherEnd(link)].text || "∅").onclick = () => select(otherEnd(link));
+    addTable(panel, link.features);
+  }
+}
+
+function drawLinks() {
+  article.querySelector("svg")?.remove();
+  if (!byId("links").checked) return;
+  const make = (name) => document.createElementNS("http://www.w3.org/2000/svg", name);
+  const picture = make("svg"), origin = article.getBoundingClientRect();
+  const top = (unit) => {
+    const box = marks[unit][0].getClientRects()[0] ?? origin;
+    return [box.left + box.width / 2 - origin.left, box.top - origin.top];
+  };
+  for (const link of data.links.filter((link) => !link.coreference)) {
+    const [x1, y1] = top(link.source), [x2, y2] = top(link.target);
+    const selected = link.source === current || link.target === current;
+    if (!selected && Math.abs(y1 - y2) > NEAR) continue;
+    const arc = picture.appendChild(make("path")), head = picture.appendChild(make("circle"));
+    arc.setAttribute("d", `M${x1},${y1} C${x1},${y1 - 24} ${x2},${y2 - 24} ${x2},${y2}`);
+    arc.classList.toggle("current", selected);
+    for (const [name, value] of Object.entries({ cx: x2, cy: y2, r: 3 })) head.setAttribute(name, value);
+  }
+  article.append(picture);
+}
+
+function step(items, item, direction) {
+  const place = items.indexOf(item);
+  return items.at(place < 0 ? Math.min(direction, 0) : (place + direction) % items.length);
+}
+
+function moveInText(direction) {
+  const shown = (unit) => byId("singletons").checked || unit === current || buttons.has(chainOf(unit));
+  return step([...data.units.keys()].filter(shown), current, direction);
+}
+
+const moveInChain = (direction) => step(chainOf(current)?.units ?? [], current, direction);
+const moveInList = (direction) => step([...buttons.keys()], chainOf(current), direction)?.units[0];
+const KEYS = new Map(Object.entries({
+  ArrowRight: () => moveInText(1),
+  ArrowLeft: () => moveInText(-1),
+  ArrowDown: () => moveInChain(1),
+  ArrowUp: () => moveInChain(-1),
+  c: () => moveInList(1),
+  C: () => moveInList(-1),
+  b: () => linksOf(current).filter((link) => !link.coreference).map(otherEnd)[0],
+  Escape: () => null,
+}));
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target === byId("documents")) return;
+  const unit = KEYS.get(event.key)?.();
+  if (unit === undefined) return;
+  event.preventDefault();
+  select(unit);
+});
+document.querySelector("main").addEventListener("click", (event) => {
+  const mark = event.target.closest(".mention");
+  select(mark ? Number(mark.dataset.unit) : null);
+});
+byId("singletons").onchange = (event) => document.body.classList.toggle("no-singletons", !event.target.checked);
+byId("links").onchange = drawLinks;
+window.addEventListener("resize", drawLinks);
+byId("documents").onchange = (event) => {
+  show(event.target.selectedIndex);
+  event.target.blur();
+};
+for (const { name } of documents) add(byId("documents"), "option", name);
+if (articles.length) show(0);
