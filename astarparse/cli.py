@@ -43,7 +43,11 @@ _head_rules_option = click.option(
     "--pcfg",
     type=shared.choice(Pcfg),
     default=TrainOptions.pcfg,
-    help="The syntactic half; basic and enhanced are the paper's.",
+    help="The syntactic half; latent is learned and the most accurate, basic and enhanced are the paper's.",
+)
+@click.option("--grammars", default=TrainOptions.grammars, metavar="N", help="Multiply N latent grammars.")
+@click.option(
+    "--cycles", type=int, metavar="N", show_default="1 to 5, by size", help="Split and merge latent grammars N times."
 )
 @click.option("--dep", type=shared.choice(Dep), default=TrainOptions.dep, help="The dependency half.")
 @click.option(

@@ -15,6 +15,8 @@ PHRASE = "X"
 
 
 class FlatSyntax:
+    pruned = False
+
     def __init__(self, tags: list[str], dependencies: DependencyModel) -> None:
         self._dependencies = dependencies
         self.labels: list[str | None] = [*tags, ROOT, PHRASE, None, None, None, None]

@@ -125,4 +125,4 @@ def _fields(parse: Parse) -> dict[str, Any]:
 
 def _search_fields(parse: Parse) -> dict[str, Any]:
     gap = None if parse.gap is None else round(parse.gap, 4)
-    return {"exact": parse.exact, "items": parse.items, "gap": gap, "problem": parse.problem}
+    return {"exact": parse.exact, "pruned": parse.pruned, "items": parse.items, "gap": gap, "problem": parse.problem}

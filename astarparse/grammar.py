@@ -29,6 +29,8 @@ class GrammarChart:
 
 
 class Grammar:
+    pruned = False
+
     def __init__(self, contents: Contents, tags: list[str]) -> None:
         self.lexicon = Lexicon(contents.part("lexicon", LEXICON_FORMAT), len(tags))
         rules = contents.array("rules", np.int32, (None, 4))

@@ -8,6 +8,7 @@ import numpy as np
 
 from astarparse.dependency import DEPENDENCY_FORMAT, DependencyModel
 from astarparse.grammar import GRAMMAR_FORMAT, Grammar
+from astarparse.latent.syntax import LATENT_FORMAT, LatentSyntax
 from astarparse.options import MAX_WEIGHT, ParseOptions
 from astarparse.parser import Parser, Request
 from astarparse.result import Parse
@@ -28,6 +29,7 @@ MODEL_FORMAT = ModelFormat("astarparse model", 1)
 
 _SYNTAXES: dict[str, Callable[[Contents, list[str]], Syntax]] = {
     "grammar": lambda contents, tags: Grammar(contents.part("grammar", GRAMMAR_FORMAT), tags),
+    "latent": lambda contents, tags: LatentSyntax(contents.part("latent", LATENT_FORMAT), tags),
 }
 """A model has one of these parts."""
 

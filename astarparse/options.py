@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from quintet.checks import check_choice, check_range
+from quintet.errors import UsageError
 
-Pcfg: TypeAlias = Literal["rich", "basic", "enhanced"]
+Pcfg: TypeAlias = Literal["rich", "latent", "basic", "enhanced"]
 Dep: TypeAlias = Literal["basic", "enhanced"]
 Mode: TypeAlias = Literal["factored", "pcfg", "dependency"]
 Search: TypeAlias = Literal["astar", "uniform", "exhaustive"]
@@ -23,6 +24,10 @@ class TrainOptions:
     dep: Dep = "enhanced"
     weight: float | None = None
     """Of the dependency half. Unless given, it is 1 with the paper's grammars, and otherwise tuned."""
+    grammars: int = 1
+    """How many latent grammars to learn, from different random starts, and to multiply."""
+    cycles: int | None = None
+    """Of splitting and merging a latent grammar. Unless given, it grows with the treebank."""
     seed: int = 1
     jobs: int = 1
 
@@ -30,6 +35,10 @@ class TrainOptions:
         check_choice("pcfg", self.pcfg, Pcfg)
         check_choice("dep", self.dep, Dep)
         check_range("weight", self.weight, 0, MAX_WEIGHT)
+        check_range("grammars", self.grammars, 1, 32)
+        check_range("cycles", self.cycles, 0, 6)
+        if self.pcfg != "latent" and (self.grammars != 1 or self.cycles is not None):
+            raise UsageError(f"found --grammars or --cycles with --pcfg {self.pcfg}, expected --pcfg latent")
 
 
 @dataclass(frozen=True, kw_only=True)

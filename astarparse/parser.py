@@ -81,6 +81,7 @@ class Parser:
                 outcome.items,
                 outcome.ceiling - found.score,
                 outcome.limit and f"exceeds {outcome.limit}",
+                self._syntax.pruned,
             )
             for found in outcome.candidates
         ]
@@ -109,7 +110,7 @@ class Parser:
         children = [child for part in parts for child in part.tree.children]
         phrase = Tree(children[0].label if children[0].children else PHRASE, children, head=parts[0].tree.head)
         whole = Parse(Tree(ROOT, [phrase]), sum(part.score for part in parts), problem=problem)
-        return replace(whole, items=sum(part.items for part in parts))
+        return replace(whole, items=sum(part.items for part in parts), pruned=self._syntax.pruned)
 
     def _likeliest_tag(self, request: Request) -> str:
         sentence = request.sentence()

@@ -21,3 +21,5 @@ class Parse:
     """How far `score` lies below the sum of the two halves' own best scores."""
     problem: str | None = None
     """What kept the search from finishing."""
+    pruned: bool = False
+    """Whether the search saw only a latent grammar's pruned chart, so that `exact` holds only within that."""

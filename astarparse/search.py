@@ -92,7 +92,7 @@ class FactoredSearch:
             outcome.exact = agenda.forest.complete or gap <= margin
             if outcome.exact or margin >= widest:
                 return
-            margin = min(widest, gap, margin + max(_WIDENING, margin / 4))
+            margin = min(widest, gap, margin + max(_WIDENING, margin / 2))
 
     def _agenda(self, margin: float, floor: float, estimated: bool) -> Agenda:
         forest = self._syntax.forest(margin, self._outcome.ceiling - floor - self._losses, self._memory // 2)

@@ -51,5 +51,9 @@ class Syntax(Protocol):
     def labels(self) -> Sequence[str | None]:
         """For each symbol of its forests the treebank's label, or None for a node that binarisation added."""
 
+    @property
+    def pruned(self) -> bool:
+        """Whether its charts leave out trees that it allows."""
+
     def chart(self, sentence: Sentence, memory: int) -> SyntaxChart:
         """It may raise MemoryError rather than take more than `memory` bytes."""

@@ -14,9 +14,17 @@ from quintet.errors import log
 from quintet.parallel import ordered_map
 from quintet.progress import progress
 
-USUAL_WEIGHT = 0.6
 
-_WEIGHTS = (0.15, 0.35, 0.6, 1.0)
+@dataclass(frozen=True)
+class Weights:
+    candidates: tuple[float, ...]
+    usual: float
+
+
+PCFG_WEIGHTS = Weights((0.15, 0.35, 0.6, 1.0), 0.6)
+POSTERIOR_WEIGHTS = Weights((0.0, 0.1, 0.2, 0.35, 0.6), 0.2)
+"""A latent grammar already knows much of what the dependency half does."""
+
 _OPTIONS = ParseOptions(threshold=4.0, max_length=40)
 """The threshold seldom changes a tree, and spares the work of proving that."""
 
@@ -32,34 +40,40 @@ class _Remembered:
     def labels(self) -> Sequence[str | None]:
         return self.syntax.labels
 
+    @property
+    def pruned(self) -> bool:
+        return self.syntax.pruned
+
     def chart(self, sentence: Sentence, memory: int) -> SyntaxChart:
         if self.last is None or self.last[0] != sentence.words:
             self.last = sentence.words, self.syntax.chart(sentence, memory)
         return self.last[1]
 
 
-def tune_weight(model: Model, held_out: Sequence[Tree], jobs: int) -> float:
+def tune_weight(model: Model, held_out: Sequence[Tree], weights: Weights, jobs: int) -> float:
     trees = [tree for tree in held_out if len(tree.leaves()) <= _OPTIONS.max_length]
 
     def try_weights(task: tuple[Tree, Request]) -> list[Counts]:
         gold, request = task
         syntax, scored = _Remembered(model._syntax), scored_words(gold)
-        parsers = (Parser(model.tags, syntax, model._dependencies, weight, _OPTIONS) for weight in _WEIGHTS)
+        parsers = (Parser(model.tags, syntax, model._dependencies, weight, _OPTIONS) for weight in weights.candidates)
         return [compare(brackets(gold, scored), brackets(p.parse(request)[0].tree, scored)) for p in parsers]
 
-    totals = [Counts()] * len(_WEIGHTS)
+    totals = [Counts()] * len(weights.candidates)
     tasks = zip(trees, model._requests([Words(tree.words()) for tree in trees]), strict=True)
     with progress("tuning", len(trees), "trees") as advance:
         for counts in ordered_map(try_weights, tasks, jobs):
             totals = [total + more for total, more in zip(totals, counts, strict=True)]
             advance(1)
-    for weight, total in zip(_WEIGHTS, totals, strict=True):
+    for weight, total in zip(weights.candidates, totals, strict=True):
         log.info("weight %.2f: held-out F1 %.2f", weight, total.f1)
-    return _peak([total.f1 for total in totals])
+    return _peak([total.f1 for total in totals], weights)
 
 
-def _peak(scores: list[float]) -> float:
+def _peak(scores: list[float], weights: Weights) -> float:
     """F1 on a few hundred sentences is noisy, so each weight counts with its neighbours. Ties go to the usual one."""
     padded = [scores[0], *scores, scores[-1]]
-    smoothed = {weight: padded[at] + 2 * padded[at + 1] + padded[at + 2] for at, weight in enumerate(_WEIGHTS)}
-    return max(smoothed, key=lambda weight: (smoothed[weight], -abs(weight - USUAL_WEIGHT)))
+    smoothed = {
+        weight: padded[at] + 2 * padded[at + 1] + padded[at + 2] for at, weight in enumerate(weights.candidates)
+    }
+    return max(smoothed, key=lambda weight: (smoothed[weight], -abs(weight - weights.usual)))

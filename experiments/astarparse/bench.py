@@ -1,0 +1,47 @@
+"""Speed and memory of astarparse on CRAFT, beside the Stanford Parser.
+
+STANFORD_PARSER names its jar. The sample is every 15th test sentence of at most 40 words. Stanford needs minutes for
+that, so both programs also parse every 4th sentence of the sample.
+"""
+
+from collections.abc import Iterator
+from shlex import quote
+
+from experiments.benchmark import Comparison, Setting, main
+
+_STANFORD = "edu.stanford.nlp.parser.lexparser.LexicalizedParser"
+_AS_FRAGMENTS = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g'"
+"""Stanford stops at a category that it has no head rule for."""
+
+
+def comparisons(setting: Setting) -> Iterator[Comparison]:
+    train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
+    yield Comparison("train on craft, with tuning", {"astarparse": f"astarparse train {train} -o craft.model"})
+    setting.prepare("craft.model", f"test -e craft.model || astarparse train {train} -o craft.model")
+    setting.prepare(
+        "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
+    )
+    setting.prepare("quarter.txt", "awk 'NR % 4 == 1' sample.txt > quarter.txt")
+    setting.prepare("longest.txt", f"astarparse convert {train} --to tokens --min-length 376 > longest.txt")
+    setting.prepare("long.txt", f"astarparse convert {test} --to tokens --min-length 98 --max-length 102 > long.txt")
+    parse = "astarparse parse -m craft.model"
+    sample, quarter = (f"cat {' '.join([name] * setting.scale)}" for name in ("sample.txt", "quarter.txt"))
+    yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", {"astarparse": f"{sample} | {parse}"})
+    commands = {"astarparse": f"{quarter} | {parse}"}
+    if jar := setting.peer("the Stanford Parser", "STANFORD_PARSER"):
+        stanford = f"java -Xmx4g -XX:+UseSerialGC -cp {quote(jar)} {_STANFORD}"
+        setting.prepare("stanford.mrg", f"astarparse convert {train} | {_AS_FRAGMENTS} > stanford.mrg")
+        setting.prepare(
+            "stanford.ser", f"{stanford} -goodFactored -saveToSerializedFile stanford.ser -train stanford.mrg"
+        )
+        options = "-encoding UTF-8 -sentences newline -tokenized -outputFormat oneline"
+        commands["Stanford goodFactored"] = (
+            f"{quarter} > in.txt; {stanford} {options} stanford.ser in.txt > stanford.out"
+        )
+    yield Comparison(f"parse a quarter of the sample, {128 * setting.scale} sentences", commands)
+    yield Comparison("parse the test sentences of 98 to 102 words", {"astarparse": f"{parse} long.txt"})
+    yield Comparison("parse the sentence of 376 words", {"astarparse": f"{parse} longest.txt"})
+
+
+if __name__ == "__main__":
+    main(comparisons)

@@ -1,0 +1,45 @@
+import io
+
+from astarparse import convert_file, parse_file, read_trees
+from astarparse.heads import HeadRules
+from quintet.records import RecordOptions
+from tests.support import EXAMPLES
+
+TRAIN = EXAMPLES / "astarparse" / "train.mrg"
+TEST = EXAMPLES / "astarparse" / "test.mrg"
+
+
+def stream(text):
+    return io.BytesIO(text.encode() if isinstance(text, str) else text)
+
+
+def trees(text):
+    return list(read_trees(stream(text)))
+
+
+def lexicalised(source):
+    rules = HeadRules.load()
+    return [rules.mark(tree) for tree in read_trees(stream(source) if isinstance(source, str) else source)]
+
+
+def parsed(model, text, records=None, **settings):
+    output = io.BytesIO()
+    parse_file(model, stream(text), records=RecordOptions(output=output, **records or {}), **settings)
+    return output.getvalue().decode()
+
+
+def converted(text, records=None, **settings):
+    output = io.BytesIO()
+    source = stream(text) if isinstance(text, str | bytes) else text
+    convert_file(source, records=RecordOptions(output=output, **records or {}), **settings)
+    return output.getvalue().decode()
+
+
+def mutations(data, rng, count, alphabet):
+    """Copies of `data` with a few bytes replaced, inserted or deleted."""
+    for _ in range(count):
+        copy = bytearray(data)
+        for _ in range(rng.randint(1, 4)):
+            at = rng.randrange(len(copy))
+            copy[at : at + rng.choice([0, 1, 1, 5])] = rng.choice([b"", *(bytes([byte]) for byte in alphabet)])
+        yield bytes(copy)

@@ -1,0 +1,132 @@
+"""Training, and the model file."""
+
+import copy
+import io
+import json
+import random
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from astarparse import ParseOptions, TrainOptions, evaluate_parses, load_model, read_trees, train_model
+from astarparse.dependency import DependencyModel, Smoothing
+from astarparse.dependency_training import arcs_of, count_dependencies, estimate_smoothing
+from quintet.container import save_model
+from quintet.errors import DataError, QuintetError
+from tests.astarparse.helpers import TEST, TRAIN, lexicalised, parsed, stream
+from tests.astarparse.plain import HeadOutward
+
+RELEASED = Path(__file__).with_name("released")
+
+
+def saved(model):
+    output = io.BytesIO()
+    model.save(output)
+    return output.getvalue()
+
+
+def test_training_repeats_byte_for_byte_with_any_number_of_threads(model):
+    assert saved(train_model(TRAIN, options=TrainOptions(jobs=2))) == saved(model)
+
+
+def test_a_saved_model_parses_as_before(model, model_file):
+    text = TEST.read_text()
+    assert parsed(load_model(model_file), text, target_format="json") == parsed(model, text, target_format="json")
+
+
+def test_the_held_out_slice_is_counted_in_the_end_but_dev_trees_are_not(model):
+    with_dev = train_model(TRAIN, dev=TEST, options=TrainOptions(pcfg="basic"))
+    counts = [(one.info()["counts"]["trees"], one.info()["counts"]["held_out_trees"]) for one in (model, with_dev)]
+    assert counts == [(56, 2), (56, 6)]
+
+
+@pytest.mark.parametrize("pcfg", ["basic", "enhanced", "rich"])
+def test_one_tree_in_any_language_is_enough_and_its_root_is_kept(pcfg):
+    model = train_model(stream("( (oración (sn (d La) (n casa)) (gv (v cae))))"), options=TrainOptions(pcfg=pcfg))
+    assert parsed(model, "La torre cae") == "( (oración (sn (d La) (n torre)) (gv (v cae))))\n"
+
+
+def test_an_empty_treebank_is_refused():
+    with pytest.raises(DataError, match="no tree with words"):
+        train_model(stream("\n( (S (-NONE- *)))\n"))
+
+
+def test_only_the_enhanced_pcfg_tags_unknown_words_by_their_spelling():
+    words = ["a/NN", "b/NN", "c/NN", "d/NN", "walked/VBD", "Oslo/NNP"]
+    treebank = "".join("(X ({1} {0}))".format(*word.split("/")) for word in words)
+    models = [train_model(stream(treebank), options=TrainOptions(pcfg=pcfg)) for pcfg in ("basic", "enhanced")]
+    options = ParseOptions(mode="pcfg")
+    tags = [[m.parse([word], options=options)[0].tree.leaves()[0].label for word in ("jumped", "Rome")] for m in models]
+    assert tags == [["NN", "NN"], ["VBD", "NNP"]]
+
+
+def test_the_enhanced_pcfg_splits_in_cc_and_infinitival_vps(paper_models):
+    basic, enhanced = (paper_models[kind].info()["parts"]["grammar"]["counts"] for kind in ("basic", "enhanced"))
+    assert enhanced["preterminals"] == basic["preterminals"] + 2
+    assert enhanced["phrase_symbols"] > basic["phrase_symbols"]
+
+
+def test_the_estimated_smoothing_makes_held_out_dependents_likelier_than_others_do():
+    trees = lexicalised(TRAIN)
+    kept, held_out = trees[::2], trees[1::2]
+    ids = {tag: n for n, tag in enumerate(sorted({leaf.label for tree in trees for leaf in tree.leaves()}))}
+    counts = count_dependencies([arcs_of(tree, ids) for tree in kept], len(ids), True, Smoothing())
+    best = estimate_smoothing(DependencyModel(counts, len(ids)), [arcs_of(tree, ids) for tree in held_out])
+
+    def likelihood(*smoothing):
+        plain = HeadOutward(kept, True, *smoothing)
+        return sum(np.log(plain.selection(*event)) for tree in held_out for event in plain.events(tree) if event[3])
+
+    others = [(a, b, mixture) for a in (1, 30, 1000) for b in (1, 30) for mixture in (0.1, 0.8)]
+    assert likelihood(best.word_strength, best.tag_strength, best.mixture) > max(likelihood(*other) for other in others)
+
+
+def test_a_small_real_treebank_gives_a_useful_parser(data):
+    trees = [f"{tree}\n" for tree in read_trees(data / "trees/gum/dev.mrg.gz") if len(tree.words()) <= 20]
+    gold, treebank = "".join(trees[::8]), "".join(tree for number, tree in enumerate(trees) if number % 8)
+    model = train_model(stream(treebank))
+    records = [json.loads(line) for line in parsed(model, gold, target_format="json").splitlines()]
+    assert sum(record["exact"] for record in records) >= 0.95 * len(records)
+    assert evaluate_parses(stream(gold), stream("\n".join(record["tree"] for record in records))).total().f1 > 68
+
+
+@pytest.mark.parametrize("name", ["rich", "basic"])
+def test_a_model_of_version_1_still_gives_its_parses(name):
+    model = load_model(RELEASED / f"{name}-1.model.xz")
+    for expected in json.loads((RELEASED / "parses-1.json").read_text())[name]:
+        found = json.loads(parsed(model, expected["text"], source_format="text", target_format="json"))
+        assert (found["tree"], found["score"]) == (expected["tree"], pytest.approx(expected["score"], abs=0.02))
+
+
+def damage(contents, rng):
+    """Changes one array or header field of the model, its grammar, its lexicon or its dependency model."""
+    grammar = contents.parts["grammar"]
+    part = rng.choice([contents, grammar, grammar.parts["lexicon"], contents.parts["dependencies"]])
+    fields = rng.choice([fields for fields in [part.arrays] * 4 + [part.options, part.counts, part.meta] if fields])
+    name = rng.choice(sorted(fields))
+    if fields is not part.arrays:
+        fields[name] = rng.choice([None, -1, 0, 3, 2**40, 1e300, "x", [], {}, {"mixture": 2}])
+    elif rng.random() < 0.25:
+        fields[name] = rng.choice([fields[name][:-1], fields[name][:0], fields[name][::-1], fields[name].ravel()])
+    else:
+        array = fields[name] = fields[name].copy()
+        odd = [np.nan, np.inf, -np.inf, -1e30] if array.dtype.kind == "f" else [-1, -2, 2**31 - 2, -(2**31)]
+        value = rng.choice([0, 1, 40, rng.choice(array.ravel().tolist()), rng.choice(odd)])
+        array.ravel()[rng.randrange(array.size)] = np.array(value).astype(array.dtype)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_damaged_model_is_refused_or_parses(model, paper_models):
+    rng, text, worked = random.Random(1), "She ate the Zork with a spoon .\n", 0
+    for number in range(300):
+        contents = copy.deepcopy((model if number % 2 else paper_models["enhanced"])._contents)
+        damage(contents, rng)
+        file = io.BytesIO()
+        save_model(contents, file)
+        options = ParseOptions(mode=rng.choice(["factored", "dependency"]), k_best=rng.choice([1, 2]), memory=1 << 24)
+        with suppress(QuintetError):
+            assert "Zork" in parsed(load_model(stream(file.getvalue())), text, options=options, target_format="json")
+            worked += 1
+    assert 30 < worked < 270
