@@ -32,6 +32,9 @@ class BackoffTable:
     def stored(nodes: NDArray[np.uint32], slots: NDArray[np.uint32], sizes: Sequence[int]) -> BackoffTable:
         """Uses the arrays of a finished table where they are. Raises ValueError if they are damaged."""
 
+    def find(self, contexts: NDArray[np.uint32], words: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        """The node of each context followed by its word, or 0."""
+
     def advance(
         self, states: NDArray[np.uint32], words: NDArray[np.uint32]
     ) -> tuple[NDArray[np.float32], NDArray[np.uint32]]:

@@ -126,10 +126,19 @@ cdef class BackoffTable:
         _validate(table)
         return table
 
-    def advance(self, const uint32_t[::1] states, const uint32_t[::1] words):
-        cdef size_t count = words.shape[0], i
-        if len(states) != len(words) or (count and (np.max(states) >= self.size or np.max(words) >= _words(self))):
-            raise ValueError("a state or a word is not the model's")
+    def find(self, const uint32_t[:] contexts, const uint32_t[:] words):
+        cdef size_t count = _checked_queries(self, contexts, words), i
+        result = np.empty(count, np.uint32)
+        cdef uint32_t[::1] found = result
+        with nogil:
+            for i in range(count):
+                if i + BATCH < count:
+                    prefetch_slot(&self.lm, contexts[i + BATCH], words[i + BATCH])
+                found[i] = find_node(&self.lm, contexts[i], words[i])
+        return result
+
+    def advance(self, const uint32_t[:] states, const uint32_t[:] words):
+        cdef size_t count = _checked_queries(self, states, words), i
         results = np.empty(count, np.float32), np.empty(count, np.uint32)
         cdef float[::1] log_probs = results[0]
         cdef uint32_t[::1] following = results[1]
@@ -167,6 +176,12 @@ cdef class BackoffTable:
 
 cdef inline size_t _words(BackoffTable table) noexcept:
     return 0 if table.starts.empty() else table.starts[2] - 1
+
+
+cdef Py_ssize_t _checked_queries(BackoffTable table, nodes, words) except -1:
+    if len(nodes) != len(words) or (len(words) and (np.max(nodes) >= table.size or np.max(words) >= _words(table))):
+        raise ValueError("a node or a word is not the model's")
+    return len(words)
 
 
 cdef inline void _enter(Automaton* lm, uint32_t number) noexcept nogil:

@@ -1,0 +1,3 @@
+from pylm.cli import main
+
+main()

@@ -1,0 +1,16 @@
+"""The pylm command."""
+
+from pylm.commands.models import check, convert, extend, info, mix, prune
+from pylm.commands.querying import perplexity, predict, sample, score
+from pylm.commands.training import count, merge, train
+from quintet.batch.command import batch_command
+from quintet.cli import Tool
+
+_batch = batch_command("pylm", "-i big.txt.gz -o big.counts.gz -- count --order 5")
+main = Tool(
+    "pylm",
+    "N-gram language models with Pitman-Yor, Kneser-Ney and Good-Turing smoothing.",
+    """pylm train corpus.txt --order 5 -o english.arpa
+    pylm perplexity -m english.arpa test.txt""",
+    [train, perplexity, score, predict, sample, convert, extend, mix, prune, check, info, count, merge, _batch],
+)

@@ -1,0 +1,145 @@
+"""The options of training and of generating text, and which of them each smoothing method understands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from typing import Any, Literal, TypeAlias
+
+from quintet.binary import Readable, StrPath
+from quintet.checks import check_choice, check_range
+from quintet.errors import UsageError
+from quintet.options import DEFAULT_SEED
+from quintet.outputs import Writable
+
+MAX_ORDER = 32
+TOLERANCE = 1e-3
+"""For the sum of a context: enough for files with four decimals."""
+
+Smoothing: TypeAlias = Literal["hpy", "gtpy", "mkn", "ikn", "kn", "absolute", "gt", "ml"]
+Preset: TypeAlias = Literal["default", "paper"]
+Sampler: TypeAlias = Literal["token", "blocked", "one-table"]
+ModelForm: TypeAlias = Literal["arpa", "binary"]
+Candidates: TypeAlias = Literal["text", "lattice"]
+
+_SAMPLING = ("preset", "sampler", "sweeps", "burn_in", "discount", "strength")
+_OWN_OPTIONS = {
+    "hpy": (*_SAMPLING, "dev", "resume", "save_state", "trace"),
+    "gtpy": _SAMPLING,
+    "mkn": ("dev",),
+    "ikn": ("discount",),
+    "kn": ("discount",),
+    "absolute": ("discount",),
+}
+"""The options that only some methods have."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainOptions:
+    order: int = 5
+    smoothing: Smoothing = "hpy"
+    preset: Preset = "default"
+    """`paper` has one discount and one strength for each order, and no calibration."""
+    sampler: Sampler = "token"
+    sweeps: int = 8
+    burn_in: int = 2
+    """The sweeps at the start of a chain that are left out of the average."""
+    discount: float | None = None
+    """Fixes the discount of every order, which is otherwise estimated. So does `strength`."""
+    strength: float | None = None
+    prune: Sequence[int] = ()
+    """For each order, the count up to which n-grams are dropped. The last one holds for the higher orders too."""
+    max_vocab: int | None = None
+    chars: bool = False
+    memory: int | None = None
+    """In bytes. The default is what the machine, or the job's limits, allow."""
+    seed: int = DEFAULT_SEED
+    jobs: int = 1
+
+    def __post_init__(self) -> None:
+        for name, choices in (("smoothing", Smoothing), ("preset", Preset), ("sampler", Sampler)):
+            check_choice(flag(name), getattr(self, name), choices)
+        for name, *bounds in (
+            ("order", 1, MAX_ORDER),
+            ("sweeps", 0, 10**9),
+            ("burn_in", 0),
+            ("discount", 0.0001, 0.9999),
+            ("strength", 0, 10**6),
+            ("max_vocab", 1),
+            ("memory", 1),
+            ("seed", 0, 2**32 - 1),
+            ("jobs", 1, 1024),
+        ):
+            check_range(flag(name), getattr(self, name), *bounds)
+        if len(self.prune) > self.order or any(self.prune[:1]) or any(a > b for a, b in pairwise(self.prune)):
+            expected = f"at most {self.order} counts that start at 0 and never fall, such as 0,0,1"
+            raise UsageError(f"found {','.join(map(str, self.prune))} for --prune, expected {expected}")
+        _refuse_unused(self, self.smoothing)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SampleOptions:
+    count: int = 10
+    """How many sentences."""
+    temperature: float = 1.0
+    top_k: int | None = None
+    max_length: int = 1000
+    seed: int = DEFAULT_SEED
+
+    def __post_init__(self) -> None:
+        check_range("--temperature", self.temperature, 0.001, 1000)
+        for name, lowest in (("count", 0), ("top_k", 1), ("max_length", 1), ("seed", 0)):
+            check_range(flag(name), getattr(self, name), lowest)
+
+
+@dataclass(frozen=True)
+class TrainFiles:
+    """What training reads, and what it writes besides the model."""
+
+    texts: Sequence[Readable]
+    dev: Readable | None = None
+    vocab: Readable | None = None
+    resume: Readable | None = None
+    save_state: Writable | None = None
+    trace: StrPath | None = None
+    encoding: str | None = None
+
+    def check(self, options: TrainOptions) -> None:
+        _refuse_unused(self, options.smoothing)
+        if self.resume is not None and (self.texts or self.vocab is not None):
+            raise UsageError("found text or --vocab with --resume, but the saved state holds both; leave them out")
+        if self.dev is not None and options.smoothing == "hpy" and not is_calibrated(options):
+            others = "--preset paper, --sampler one-table, --discount and --strength"
+            raise UsageError(f"found --dev, which calibrates the model; {others} leave nothing to calibrate")
+
+
+def _refuse_unused(given: TrainOptions | TrainFiles, smoothing: Smoothing) -> None:
+    for field in fields(given):
+        users = [method for method, names in _OWN_OPTIONS.items() if field.name in names]
+        if users and smoothing not in users and getattr(given, field.name) != field.default:
+            found = f"found {flag(field.name)} with --smoothing {smoothing}"
+            raise UsageError(f"{found}; it works with {', '.join(users)} only")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def is_sampled(options: TrainOptions) -> bool:
+    return "sampler" in _OWN_OPTIONS.get(options.smoothing, ())
+
+
+def has_priors_by_count(options: TrainOptions) -> bool:
+    return options.preset != "paper" and options.sampler != "one-table"
+
+
+def is_calibrated(options: TrainOptions) -> bool:
+    """Calibration would undo a discount or a strength that the user has fixed."""
+    free = options.discount is None and options.strength is None
+    return options.smoothing == "hpy" and has_priors_by_count(options) and free
+
+
+def recorded(options: TrainOptions, files: TrainFiles) -> dict[str, Any]:
+    """The settings that shape a model, for its header."""
+    own = (*_SAMPLING, "seed", "jobs") if is_sampled(options) else ("discount",)
+    settings = {name: getattr(options, name) for name in ("order", "smoothing", *own, "max_vocab", "chars")}
+    return settings | {"prune": list(options.prune), "dev": files.dev is not None, "vocab": files.vocab is not None}

@@ -1,0 +1,190 @@
+"""The Markov chain over seatings, discounts and strengths: the paper's section 4.2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pylm.corpus import Corpus
+from pylm.estimate import Weights
+from pylm.kneser_ney import adjusted_counts, single_discount
+from pylm.options import TrainOptions, has_priors_by_count
+from pylm.restaurants import BANDS, lay_out, prior_groups, sent_to_parents
+from pylm.trie import Part, Trie
+from quintet.errors import UsageError, log
+from quintet.parallel import ordered_map
+from quintet.progress import progress
+from quintet_ext.franchise import ROOT, Franchise, Waiter
+from quintet_ext.franchise_priors import sample_priors
+
+_START_DISCOUNT, _START_STRENGTH = 0.5, 1.0
+_SENTENCES_AT_ONCE = 1 << 15
+_STREAMS = 1 << 16
+"""Random streams for each sweep: one for the priors, and one for each thread."""
+
+
+@dataclass(frozen=True)
+class Sentences:
+    """For each token, the longest repeated n-gram that ends there, where the blocked sampler moves its customer."""
+
+    orders: NDArray[np.uint8]
+    """0 where there is none."""
+    rows: NDArray[np.uint32]
+    offsets: NDArray[np.int64]
+
+    @staticmethod
+    def of(corpus: Corpus, trie: Trie) -> "Sentences":
+        if corpus.counts is not None:
+            raise UsageError("found count files, which have no sentences for --sampler blocked; train on the text")
+        offsets = np.append(np.flatnonzero(corpus.words == corpus.begin), len(corpus.words))
+        orders, longest = np.zeros(len(corpus.words), np.uint8), np.zeros(len(corpus.words), np.uint32)
+        for start, stop in pairwise([*offsets[:-1:_SENTENCES_AT_ONCE], offsets[-1]]):
+            for order, rows in enumerate(trie.locate(corpus.words[start:stop]), 1):
+                tokens = np.flatnonzero(rows >= 0)
+                tokens = tokens[trie.levels[order].count[rows[tokens]] > 1]
+                orders[start + tokens], longest[start + tokens] = order, rows[tokens]
+        return Sentences(orders, longest, offsets)
+
+
+@dataclass(frozen=True)
+class MeanLevel:
+    """The mean seating of the repeated n-grams of one order."""
+
+    rows: NDArray[np.uint32]
+    customers: NDArray[np.float32]
+    tables: NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class PartSeating:
+    """The quantities of the paper's equation 16."""
+
+    count: NDArray[np.uint32]
+    """In the corpus, for each row of a Part, as are `customers` and `tables`."""
+    customers: NDArray[np.float64]
+    tables: NDArray[np.float64]
+    context_count: NDArray[np.float64]
+    """For each context, as are `discount` and `strength`."""
+    discount: NDArray[np.float64]
+    strength: NDArray[np.float64]
+
+    def weights(self, part: Part) -> Weights:
+        escape = self.strength + self.discount * part.total(self.tables)
+        return Weights(self.customers - self.discount[part.local] * self.tables, escape)
+
+
+@dataclass(frozen=True)
+class Seating:
+    """The mean of a chain's samples."""
+
+    levels: dict[int, MeanLevel]
+    priors: NDArray[np.float64]
+    by_count: bool
+
+    def of(self, trie: Trie, order: int, part: Part) -> PartSeating:
+        level, count = self.levels[order], trie.levels[order].count[part.rows]
+        repeated = np.flatnonzero(count > 1)
+        places = np.searchsorted(level.rows, part.rows[repeated].astype(np.uint32))
+        customers = count.astype(np.float64)
+        tables, context_count = customers.copy(), part.total(customers)
+        customers[repeated], tables[repeated] = level.customers[places], level.tables[places]
+        groups = prior_groups(order, context_count, self.by_count)
+        return PartSeating(count, customers, tables, context_count, *(column[groups] for column in self.priors.T))
+
+
+class Chain:
+    """After `seat` or a restored state, each sweep's random numbers depend on the seed and its number alone."""
+
+    def __init__(self, trie: Trie, options: TrainOptions, bases: NDArray[np.float32] | None = None) -> None:
+        self.trie, self.options = trie, options
+        layout = lay_out(trie, has_priors_by_count(options), bases)
+        self.menus, self.dishes, self.restaurants = layout.menus, layout.dishes, layout.restaurants
+        self.franchise = Franchise(layout.dishes, layout.counts)
+        self.priors = np.repeat([self._first_prior(order) for order in range(1, trie.order + 1)], BANDS, axis=0)
+        self.group_sizes = np.bincount(self.restaurants[1:, 2], minlength=len(self.priors))
+        self.table_sums = np.zeros(len(layout.counts), np.float32)
+        self.prior_sums = np.zeros_like(self.priors)
+        self.trace: list[list[float]] = []
+        """For each sweep: the log probability, then each order's mean discount, then each order's mean strength."""
+
+    def _first_prior(self, order: int) -> tuple[float, float]:
+        """The discount of interpolated Kneser-Ney, which stays if nothing is sampled."""
+        estimate = single_discount(adjusted_counts(self.trie, order)) if order in self.menus else None
+        discount = self.options.discount or estimate or _START_DISCOUNT
+        return discount, _START_STRENGTH if self.options.strength is None else self.options.strength
+
+    @property
+    def samples(self) -> int:
+        return max(0, len(self.trace) - self.options.burn_in)
+
+    def mean_priors(self) -> NDArray[np.float64]:
+        """A row of discounts and a row of strengths: each order's mean over its restaurants."""
+        sizes = self.group_sizes.reshape(-1, BANDS) + 1e-9
+        return np.asarray((self.priors.T.reshape(2, -1, BANDS) * sizes).sum(axis=2) / sizes.sum(axis=1))
+
+    def seat(self) -> None:
+        """Tables open much sooner than large ones merge, so a chain that starts with few tables settles soonest."""
+        self._serve(Waiter.seat_together, 0)
+
+    def run(self, sweeps: int, sentences: Sentences | None = None) -> None:
+        """Sweeps token by token, or with `sentences` in blocks."""
+        if self.options.sampler == "one-table":
+            return
+        sweep = Waiter.sweep_tokens if sentences is None else self._sentence_sweep(sentences)
+        free = self.options.discount is None, self.options.strength is None
+        with progress("sampling", sweeps, "sweeps") as advance:
+            for number in range(len(self.trace) + 1, len(self.trace) + sweeps + 1):
+                self._serve(sweep, number)
+                stream = number * _STREAMS
+                log_prob = sample_priors(self.franchise, self.restaurants, self.priors, free, self.options.seed, stream)
+                self.trace.append([log_prob, *self.mean_priors().ravel().tolist()])
+                log.info("sweep %d: log probability of the seating %.0f", number, log_prob)
+                if self.samples:
+                    self.table_sums += self.dishes["tables"][:-1]
+                    self.prior_sums += self.priors
+                advance(1)
+
+    def _serve(self, job: Callable[[Waiter], None], sweep: int) -> None:
+        """Threads share out the words. Each sees the other words' customers as they sat before this sweep."""
+        shares = self._shares()
+        views = [self.restaurants.copy() for _ in shares] if len(shares) > 1 else [self.restaurants]
+        waiters = [
+            Waiter(self.franchise, views[number], self.priors, share, self.options.seed, sweep * _STREAMS + number + 1)
+            for number, share in enumerate(shares)
+        ]
+        list(ordered_map(job, waiters, len(waiters)))
+        if len(shares) > 1:
+            for view in views:
+                view -= self.restaurants
+            for view in views:
+                self.restaurants += view
+
+    def _shares(self) -> list[range]:
+        """Ranges of dishes that hold whole words, and about equally many tokens."""
+        size, jobs = len(self.dishes) - 1, self.options.jobs
+        if jobs == 1 or not size:
+            return [range(size)]
+        roots = np.flatnonzero(self.dishes["parent"][:-1] == ROOT)
+        before = np.cumsum(self.dishes["direct"], dtype=np.uint32)[roots]
+        cuts = roots[np.searchsorted(before, np.arange(jobs) * (before[-1] / jobs))]
+        return [range(*bounds) for bounds in pairwise(sorted({0, *cuts.tolist(), size}))]
+
+    def _sentence_sweep(self, sentences: Sentences) -> Callable[[Waiter], None]:
+        entries = np.full(len(sentences.rows), ROOT, np.uint32)
+        for order, menu in self.menus.items():
+            tokens = np.flatnonzero(sentences.orders == order)
+            entries[tokens] = menu.dishes[np.searchsorted(menu.rows, sentences.rows[tokens])]
+        return lambda waiter: waiter.sweep_sentences(entries, sentences.offsets)
+
+    def mean(self) -> Seating:
+        """The seating as it stands, if no sweep has come after the burn-in."""
+        tables = np.asarray(self.table_sums / self.samples if self.samples else self.dishes["tables"][:-1], np.float32)
+        customers = sent_to_parents(self.dishes, tables)
+        customers += self.dishes["direct"][:-1]
+        levels = {
+            n: MeanLevel(menu.rows, customers[menu.dishes], tables[menu.dishes]) for n, menu in self.menus.items()
+        }
+        priors = self.prior_sums / self.samples if self.samples else self.priors
+        return Seating(levels, priors, has_priors_by_count(self.options))

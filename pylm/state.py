@@ -1,0 +1,116 @@
+"""The sampler's state, the paper's parameter file: the corpus, every table, and the discounts and strengths."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pylm.corpus import MAX_TOKENS, Corpus
+from pylm.memory import MemoryGuard
+from pylm.options import TrainOptions, flag
+from pylm.restaurants import sent_to_parents
+from pylm.sampler import Chain
+from pylm.sentences import MARKS, Passage, is_character_model
+from quintet.container import save_model
+from quintet.contents import Contents, ModelFormat
+from quintet.errors import UsageError
+from quintet.outputs import Writable
+from quintet_ext.vocabulary import Vocabulary
+
+FORMAT = ModelFormat("pylm sampler state", 1)
+
+_SETTLED = ("order", "smoothing", "preset", "sampler", "burn_in", "discount", "strength", "max_vocab", "chars", "seed")
+"""The options that a chain keeps for life."""
+
+
+def save_state(chain: Chain, corpus: Corpus, file: Writable) -> None:
+    arrays: dict[str, NDArray[Any]] = {
+        "words": corpus.vocabulary.pack(),
+        "text": corpus.words,
+        "tables": np.ascontiguousarray(chain.dishes["tables"][:-1]),
+        "shared_tables": chain.franchise.shared_tables(),
+        "priors": chain.priors,
+        "table_sums": chain.table_sums,
+        "prior_sums": chain.prior_sums,
+        "trace": np.array(chain.trace, np.float64).reshape(len(chain.trace), 1 + 2 * chain.options.order),
+    }
+    if corpus.counts is not None:
+        arrays["text_counts"] = corpus.counts
+    options = {name: getattr(chain.options, name) for name in _SETTLED}
+    discounts, strengths = chain.mean_priors().round(4).tolist()
+    counts = {
+        "sweeps": len(chain.trace),
+        "dishes": len(chain.table_sums),
+        "discounts": discounts,
+        "strengths": strengths,
+    }
+    save_model(Contents(FORMAT.kind, FORMAT.version, options, counts, arrays=arrays), file)
+
+
+def resumed_options(state: Contents, given: TrainOptions) -> TrainOptions:
+    defaults = {field.name: field.default for field in fields(TrainOptions)}
+    with state.validating():
+        settled = {name: state.options[name] for name in _SETTLED}
+        whole = all(type(settled[name]) is int for name in ("order", "burn_in", "seed"))
+        try:
+            state.require(whole and TrainOptions(**settled).smoothing == "hpy", "its options are impossible")
+        except UsageError as error:
+            state.require(False, str(error))
+    for name, value in settled.items():
+        if getattr(given, name) not in (value, defaults[name]):
+            raise UsageError(f"found {flag(name)} with --resume, but the saved chain has settled that; leave it out")
+    return replace(given, **settled)
+
+
+def saved_corpus(state: Contents, guard: MemoryGuard) -> Corpus:
+    with state.validating():
+        vocabulary = Vocabulary.unpack(state.array("words", np.uint8))
+    state.require(min(map(vocabulary.find, MARKS)) >= 0, "it lacks the sentence marks")
+    state.require(is_character_model(vocabulary) == state.options["chars"], "its words do not fit its options")
+    words = state.indices("text", np.int32, len(vocabulary))
+    counts = state.array("text_counts", np.uint32, words.shape) if "text_counts" in state.arrays else None
+    corpus = Corpus(vocabulary, words, counts)
+    if counts is None:
+        state.require(len(words) > 1 and words[0] == corpus.begin != words[1], "its text starts with no sentence")
+    else:
+        sound = 0 < counts.sum() <= MAX_TOKENS and not counts[words == corpus.begin].any()
+        opening = words[: state.options["order"]]
+        early = counts[: min(np.append(opening, corpus.begin).tolist().index(corpus.begin), state.options["order"] - 1)]
+        state.require(sound and not early.any(), "its counts are impossible")
+    offsets = np.union1d(np.flatnonzero(words == corpus.begin), [0, len(words)])
+    guard.hold(Passage(words, offsets), len(vocabulary))
+    guard.release()
+    return corpus
+
+
+def restore(chain: Chain, state: Contents) -> None:
+    """Seats a new chain as the saved one sat. The corpus has given it the same dishes."""
+    dishes = chain.dishes[:-1]
+    tables, shared = state.array("tables", np.uint32, dishes.shape), state.array("shared_tables", np.uint32, (None, 3))
+    with state.validating():
+        chain.franchise.restore_shared_tables(shared)
+    dish, size, number = shared.T
+    lone = tables - np.bincount(dish, number, len(dishes))
+    customers = lone + np.bincount(dish, size * number.astype(np.float64), len(dishes))
+    arriving = dishes["direct"] + sent_to_parents(chain.dishes, tables.astype(np.float64))
+    state.require((lone >= 0).all() and (customers == arriving).all(), "its tables do not seat its text")
+    dishes["tables"], dishes["customers"] = tables, customers
+    for column, name in enumerate(("customers", "tables")):
+        np.add.at(chain.restaurants[:, column], dishes["restaurant"], dishes[name])
+    _restore_history(chain, state)
+
+
+def _restore_history(chain: Chain, state: Contents) -> None:
+    chain.trace = state.array("trace", np.float64, (None, 1 + 2 * chain.options.order)).tolist()
+    chain.priors = state.array("priors", np.float64, chain.priors.shape).copy()
+    chain.prior_sums = state.array("prior_sums", np.float64, chain.priors.shape).copy()
+    chain.table_sums = state.array("table_sums", np.float32, chain.table_sums.shape).copy()
+    with np.errstate(all="ignore"):
+        seating = chain.mean()
+    for discount, strength in (chain.priors.T, seating.priors.T):
+        sound = (discount > 0) & (discount < 1) & (strength >= 0) & (strength < 1e7)
+        state.require(sound.all(), "a discount or a strength is out of range")
+    for level in seating.levels.values():
+        sound = (level.tables >= 1) & (level.tables <= level.customers * 1.001) & (level.customers < MAX_TOKENS)
+        state.require(sound.all(), "its mean seating is impossible")

@@ -1,0 +1,113 @@
+"""Trains a language model: reads, counts, smooths, and hands the orders on one by one."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from pylm import good_turing, kneser_ney, state
+from pylm.corpus import Corpus, read_corpus
+from pylm.draw import check_trace_file, draw_trace
+from pylm.estimate import Smoother, estimate
+from pylm.heldout import read_dev
+from pylm.memory import MemoryGuard
+from pylm.model import Model, is_binary
+from pylm.options import ModelForm, TrainFiles, TrainOptions, is_calibrated, recorded
+from pylm.pitman_yor import pilot_calibration, pitman_yor
+from pylm.sampler import Chain, Seating, Sentences
+from pylm.trie import Trie, count_ngrams
+from quintet.arpa import write_arpa
+from quintet.backoff import BackoffModel, Listing
+from quintet.binary import Readable, StrPath
+from quintet.container import load_model
+from quintet.contents import Contents
+from quintet.outputs import Writable
+
+_FROM_COUNTS: dict[str, Callable[[Trie, TrainOptions], Smoother]] = {
+    "ml": kneser_ney.maximum_likelihood,
+    "absolute": kneser_ney.absolute,
+    "kn": kneser_ney.backoff_kneser_ney,
+    "ikn": kneser_ney.interpolated_kneser_ney,
+    "gt": good_turing.good_turing,
+}
+
+
+def train_model(
+    texts: Readable | Sequence[Readable] = (),
+    *,
+    dev: Readable | None = None,
+    vocab: Readable | None = None,
+    resume: Readable | None = None,
+    save_state: Writable | None = None,
+    trace: StrPath | None = None,
+    encoding: str | None = None,
+    options: TrainOptions | None = None,
+) -> Model:
+    """Trains on texts and count files, or runs the chain in `resume` for `options.sweeps` more sweeps."""
+    files = TrainFiles(_several(texts), dev, vocab, resume, save_state, trace, encoding)
+    return Model(BackoffModel.from_listing(_train(files, options or TrainOptions(), binary=True)))
+
+
+def train_file(
+    texts: Readable | Sequence[Readable] = (),
+    output: Writable = "-",
+    *,
+    target_format: ModelForm | None = None,
+    dev: Readable | None = None,
+    vocab: Readable | None = None,
+    resume: Readable | None = None,
+    save_state: Writable | None = None,
+    trace: StrPath | None = None,
+    encoding: str | None = None,
+    options: TrainOptions | None = None,
+) -> None:
+    """As `train_model(...).save(output)`; but an ARPA file is written as it is computed, in half the memory."""
+    files = TrainFiles(_several(texts), dev, vocab, resume, save_state, trace, encoding)
+    options, binary = options or TrainOptions(), is_binary(output, target_format)
+    listing = _train(files, options, binary)
+    if binary:
+        Model(BackoffModel.from_listing(listing)).save(output, target_format="binary")
+    else:
+        write_arpa(listing, output, options.jobs)
+
+
+def _several(texts: Readable | Sequence[Readable]) -> Sequence[Readable]:
+    return texts if isinstance(texts, Sequence) and not isinstance(texts, str | os.PathLike) else [texts]
+
+
+def _train(files: TrainFiles, options: TrainOptions, binary: bool) -> Listing:
+    saved = None if files.resume is None else load_model(files.resume, state.FORMAT)
+    options = options if saved is None else state.resumed_options(saved, options)
+    files.check(options)
+    check_trace_file(files.trace)
+    guard = MemoryGuard(options, binary, keeps_text=files.save_state is not None)
+    corpus = read_corpus(files, options, guard) if saved is None else state.saved_corpus(saved, guard)
+    dev = None if files.dev is None else read_dev(files.dev, files.encoding, corpus.vocabulary)
+    log_factors = pilot_calibration(corpus, options)
+    trie = count_ngrams(corpus, options.order, options.jobs, spreads=is_calibrated(options))
+    sentences = Sentences.of(corpus, trie) if options.sampler == "blocked" else None
+    to_save = None if files.save_state is None else corpus
+    del corpus
+    if options.smoothing == "hpy":
+        smoother = pitman_yor(trie, _sample(Chain(trie, options), sentences, files, saved, to_save), log_factors, dev)
+    elif options.smoothing == "gtpy":
+        smoother = good_turing.good_turing_pitman_yor(trie, options, sentences)
+    elif options.smoothing == "mkn":
+        smoother = kneser_ney.modified_kneser_ney(trie, dev)
+    else:
+        smoother = _FROM_COUNTS[options.smoothing](trie, options)
+    return replace(estimate(trie, smoother, options), options=recorded(options, files))
+
+
+def _sample(
+    chain: Chain, sentences: Sentences | None, files: TrainFiles, saved: Contents | None, to_save: Corpus | None
+) -> Seating:
+    if saved is None:
+        chain.seat()
+    else:
+        state.restore(chain, saved)
+    chain.run(chain.options.sweeps, sentences)
+    if to_save is not None and files.save_state is not None:
+        state.save_state(chain, to_save, files.save_state)
+    if files.trace is not None:
+        draw_trace(chain.trace, chain.options.order, files.trace)
+    return chain.mean()
