@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from overlapmt.options import TrainOptions
+from overlapmt.options import CorpusFormat, TrainOptions
 from quintet.binary import Readable, name_of, open_bytes
+from quintet.checks import check_choice
 from quintet.errors import DataError, UsageError
 from quintet.inputs import Source, open_text
 from quintet.sniff import looks_like, resemblance
@@ -30,14 +31,28 @@ class Corpus:
         return Corpus([source for source, _ in pairs], [target for _, target in pairs], name, is_text)
 
 
-def read_corpus(source: Readable, target: Readable | None, options: TrainOptions) -> Corpus:
+@dataclass(frozen=True)
+class CorpusFiles:
+    source: Readable
+    target: Readable | None
+    """None if `source` holds both languages."""
+    format: CorpusFormat | None
+    """None detects it, and takes all but TMX to be tokenised."""
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        check_choice("source_format", self.format or "tokens", CorpusFormat)
+
+
+def read_corpus(files: CorpusFiles, options: TrainOptions) -> Corpus:
+    source, target = files.source, files.target
     if target is None:
-        return _one_file(source, options)
-    if options.format not in (None, "tokens", "text"):
-        raise UsageError(f"found two files with --from {options.format}, expected one that holds both languages")
-    sources, targets = (read_segments(file, options.encoding) for file in (source, target))
+        return _one_file(files, options)
+    if files.format not in (None, "tokens", "text"):
+        raise UsageError(f"found two files with --from {files.format}, expected one that holds both languages")
+    sources, targets = (read_segments(file, files.encoding) for file in (source, target))
     require_equal_lengths(source, len(sources), target, len(targets))
-    return Corpus(sources, targets, name_of(source), options.format == "text")
+    return Corpus(sources, targets, name_of(source), files.format == "text")
 
 
 def read_segments(file: Readable, encoding: str | None) -> list[str]:
@@ -63,17 +78,17 @@ def is_xml(head: bytes) -> bool:
     return _XML.match(head.replace(b"\0", b"")) is not None
 
 
-def _one_file(file: Readable, options: TrainOptions) -> Corpus:
-    with open_bytes(file) as stream:
-        if options.format == "tmx" or (options.format not in _SEPARATORS and is_xml(stream.head())):
+def _one_file(files: CorpusFiles, options: TrainOptions) -> Corpus:
+    with open_bytes(files.source) as stream:
+        if files.format == "tmx" or (files.format not in _SEPARATORS and is_xml(stream.head())):
             from overlapmt.tmx import read_tmx
 
-            pairs = read_tmx(stream, options)
-            is_text = options.format != "tokens"
+            pairs = read_tmx(stream, files.encoding, options)
+            is_text = files.format != "tokens"
         else:
-            text = Source(stream, options.encoding)
-            pairs = split_pairs(text.lines(), pair_format(text, options.format), text.name)
-            is_text = options.format == "text"
+            text = Source(stream, files.encoding)
+            pairs = split_pairs(text.lines(), pair_format(text, files.format), text.name)
+            is_text = files.format == "text"
     return Corpus.of(pairs, stream.name, is_text)
 
 

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from overlapmt.options import DEFAULT_BEAMS
+from overlapmt.options import BEAM_PER_WORD, MAX_N_BEST, MAX_REORDERING, PAPER_BEAM
 from overlapmt.translation import Translation
 from overlapmt.weights import Weights
 from quintet.arpa import load_language_model
 from quintet.backoff import BackoffModel
 from quintet.binary import Readable
-from quintet.errors import UsageError
+from quintet.checks import check_range
 from quintet.lattice import Lattice
 from quintet_ext.lattice_arcs import Arcs, TargetModel
 from quintet_ext.loglinear_model import FEATURES, LoglinearModel
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _PAPER_FEATURES = ("word_scores", "words")
 _DEFAULT_RATIO = 0.5
 _NO_LIMIT = 2**30
+_REORDERING_COST = 9
+"""The default reordering limit is the jump that costs this much."""
 _MARGIN = 2.0
 """Times the logarithm of the beam: how far below the best of its queue a node may lie, in nats of language model."""
 
@@ -44,11 +46,10 @@ class Decoder:
     def n_best(self, lattice: Lattice, count: int) -> list[Translation]:
         """At most `count` translations with distinct words, the best first."""
         names = _PAPER_FEATURES if self.weights.decode.scoring == "paper" else FEATURES
-        return [Translation(lattice, *path, names) for path in self.paths(lattice, count)]
+        return [Translation(lattice, *path, names) for path in self._paths(lattice, count)]
 
-    def paths(self, lattice: Lattice, count: int) -> "list[_Path]":
-        if count < 1:
-            raise UsageError(f"found a request for {count} translations, expected at least one")
+    def _paths(self, lattice: Lattice, count: int) -> "list[_Path]":
+        check_range("count", count, 1, MAX_N_BEST)
         search: _Search | None = getattr(self._thread, "search", None)
         if search is None:
             paper = self.weights.decode.scoring == "paper"
@@ -63,18 +64,28 @@ class Decoder:
         limits = options.max_source_overlap, _NO_LIMIT if difference is None else difference, ratio
         return Arcs(TargetModel(self.lm, max_order), *limits)
 
-    def _beam(self) -> int:
-        options = self.weights.decode
-        return DEFAULT_BEAMS[options.scoring] if options.beam is None else options.beam
-
     def _paper_search(self) -> _Search:
-        values = [self.weights.values[name] for name in PARAMETERS]
-        search = OverlapSearch(self._arcs(max_order=3), values, self._beam(), self.weights.decode.recombine)
+        options, values = self.weights.decode, [self.weights.values[name] for name in PARAMETERS]
+        beam = PAPER_BEAM if options.beam is None else options.beam
+        search = OverlapSearch(self._arcs(max_order=3), values, beam, options.recombine)
         return lambda lattice, count: search.search(lattice.table, count)
 
     def _loglinear_search(self) -> _Search:
-        options, values, beam = self.weights.decode, self.weights.values, self._beam()
-        model = LoglinearModel(self._arcs(max_order=0), [values[name] for name in FEATURES])
-        margin = _MARGIN * math.log(beam + 1) * max(values["lm"], 0.1) if beam else math.inf
-        search = LoglinearSearch(model, beam, margin, options.recombine, options.max_reordering)
-        return lambda lattice, count: search.search(lattice.table, lattice.settings.jump_cost, count)
+        model = LoglinearModel(self._arcs(max_order=0), [self.weights.values[name] for name in FEATURES])
+        search = LoglinearSearch(model, self.weights.decode.recombine)
+
+        def run(lattice: Lattice, count: int) -> "list[_Path]":
+            search.limit(*self._limits(lattice.settings.jump_cost))
+            return search.search(lattice.table, lattice.settings.jump_cost, count)
+
+        return run
+
+    def _limits(self, jump_cost: float) -> tuple[int, float, int]:
+        """The beam, its margin and the reordering limit. The more a corpus reorders, the wider the search."""
+        beam, reordering = self.weights.decode.beam, self.weights.decode.max_reordering
+        if reordering is None:
+            reordering = min(round(_REORDERING_COST / max(jump_cost, 0.01)), MAX_REORDERING)
+        if beam is None:
+            beam = BEAM_PER_WORD * max(reordering, 5)
+        margin = _MARGIN * math.log(beam + 1) * max(self.weights.values["lm"], 0.1) if beam else math.inf
+        return beam, margin, reordering

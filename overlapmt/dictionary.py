@@ -1,22 +1,19 @@
-"""Word translation probabilities, by relative frequency of the links; and the dictionary engine that offers them."""
+"""The dictionary: word translation probabilities, by relative frequency of the links."""
 
-import math
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overlapmt.sides import offsets_of
 from quintet.contents import Contents
-from quintet_ext.fragment_lattice import FragmentTable
+from quintet_ext.dictionary_engine import DictionaryEngine
 from quintet_ext.vocabulary import Vocabulary
 
 _MAX_ENTRIES = 3
 _LEAST_SHARE = 0.2
 """Of the count of the word's best translation."""
-_COLUMNS = ("direct", "inverse", "lexical_direct", "lexical_inverse", "rarity")
 
 
 @dataclass(frozen=True)
@@ -43,36 +40,10 @@ class WordPairs:
         }
 
 
-class _Entry(NamedTuple):
-    target: tuple[str]
-    quality: float
-    values: tuple[float, ...]
-
-
-class Dictionary:
-    def __init__(self, contents: Contents, source_words: int, target_words: Vocabulary) -> None:
-        self._targets = contents.indices("dictionary_targets", np.int32, len(target_words), lowest=1)
-        self._offsets = contents.offsets("dictionary_offsets", np.int64, len(self._targets), source_words)
-        self._values = contents.array("dictionary_values", np.float32, (len(self._targets), 3))
-        sound = (self._values > 0).all() and (self._values[:, :2] <= 1).all() and (self._values[:, 2] >= 1).all()
-        contents.require(sound, "its dictionary has a value out of range")
-        self._target_words = target_words
-        self._entries = lru_cache(1 << 16)(self._read_entries)
-
-    def __len__(self) -> int:
-        return len(self._targets)
-
-    def _read_entries(self, word: int) -> list[_Entry]:
-        entries = []
-        for at in range(self._offsets[word], self._offsets[word + 1]):
-            direct, inverse, count = self._values[at].tolist()
-            logs = math.log(direct), math.log(inverse)
-            entries.append(_Entry((self._target_words.word(self._targets[at]),), direct, (*logs, *logs, 1 / count)))
-        return entries
-
-    def match(self, table: FragmentTable, words: list[int]) -> None:
-        """`words` are ids, and negative for a word to leave out."""
-        table.begin("dictionary", _COLUMNS)
-        for position, word in enumerate(words):
-            for entry in self._entries(word) if word >= 0 else ():
-                table.add(position, position + 1, *entry)
+def load_dictionary(contents: Contents, source_words: int, target_words: Vocabulary) -> DictionaryEngine:
+    targets = contents.indices("dictionary_targets", np.int32, len(target_words), lowest=1)
+    offsets = contents.offsets("dictionary_offsets", np.int64, len(targets), source_words)
+    values = contents.array("dictionary_values", np.float32, (len(targets), 3))
+    sound = (values > 0).all() and (values[:, :2] <= 1).all() and (values[:, 2] >= 1).all()
+    contents.require(sound, "its dictionary has a value out of range")
+    return DictionaryEngine(offsets, targets, values, target_words)

@@ -1,5 +1,6 @@
 """Runs the engines on a sentence, and gathers their fragments in one lattice (section 3.2)."""
 
+import copy
 import threading
 
 from overlapmt.glossary import Glossary
@@ -43,17 +44,17 @@ class Matcher:
         self._phrase_table = None if phrase_table is None else PhraseTable(phrase_table, self._is_text, encoding)
         self._thread = threading.local()
 
-    def with_options(self, options: MatchOptions) -> "Matcher":
+    def _with_options(self, options: MatchOptions) -> "Matcher":
         """The same engines, without reading their files again."""
-        matcher = object.__new__(Matcher)
-        vars(matcher).update(vars(self), options=options, _thread=threading.local())
+        matcher = copy.copy(self)
+        matcher.options, matcher._thread = options, threading.local()
         return matcher
 
     def match(self, sentence: str) -> Lattice:
         model, tokens = self.model, tokenize(sentence, self._is_text)
-        jump_cost = model.jump_cost if model else Settings.jump_cost
+        jump_cost = model._jump_cost if model else Settings.jump_cost
         lattice = Lattice(tokens, Settings(self._is_text, self._is_text and wants_capital(tokens), jump_cost))
-        words = normalized(tokens, model.truecasers["source"] if model else None)
+        words = normalized(tokens, model._truecasers["source"] if model else None)
         kinds = [kind_of(word) for word in words]
         is_example = model is not None and self._match_model(model, lattice.table, words, kinds)
         if self._glossary:
@@ -66,14 +67,13 @@ class Matcher:
 
     def _match_model(self, model: Model, table: FragmentTable, words: list[str], kinds: list[Kind]) -> bool:
         """Says whether the sentence is one of the examples."""
-        # Id 0 is the boundary between examples, which no token is spelt like.
-        ids, is_example = [model.words["source"].find(word) for word in words], False
+        ids, is_example = [model._words["source"].find(word) for word in words], False
         if "example" in self.options.engines:
-            twins = [model.words["target"].find(word) if kind else -1 for word, kind in zip(words, kinds, strict=True)]
+            twins = [model._words["target"].find(word) if kind else -1 for word, kind in zip(words, kinds, strict=True)]
             table.begin("example", _EXAMPLE_COLUMNS)
             is_example = self._example_engine(model).match(table, ids, twins)
         if "dictionary" in self.options.engines:
-            model.dictionary.match(table, ids)
+            model._dictionary.match(table, ids)
         return is_example
 
     def _example_engine(self, model: Model) -> ExampleEngine:
@@ -81,9 +81,9 @@ class Matcher:
         if engine is None:
             options = self.options
             tallies = options.max_alternatives + _SPARE_TALLIES
-            sampler = Sampler(model.examples, options.max_duplicates, options.max_align, tallies, options.thresh)
+            sampler = Sampler(model._examples, options.max_duplicates, options.max_align, tallies, options.thresh)
             engine = self._thread.engine = ExampleEngine(
-                sampler, model.words["target"], model.orientations, options.max_alternatives, options.max_phrase
+                sampler, model._words["target"], model._orientations, options.max_alternatives, options.max_phrase
             )
         return engine
 

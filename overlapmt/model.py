@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from overlapmt.dictionary import Dictionary
+from overlapmt.dictionary import load_dictionary
+from overlapmt.options import Language
 from overlapmt.text import Truecaser, normalized, tokenize
+from quintet import container
 from quintet.binary import Readable
-from quintet.container import load_model, save_model
+from quintet.checks import check_choice
 from quintet.contents import Contents, ModelFormat
+from quintet.info import describe
 from quintet.outputs import Writable
 from quintet_ext.example_tallies import Examples
 from quintet_ext.vocabulary import Vocabulary
@@ -19,49 +23,55 @@ SIDES = ("source", "target")
 
 
 class Model:
-    """Made by `train` or `Model.load`. Any number of threads may use it."""
+    """Made by `train_model` or `load_model`. Any number of threads may use it."""
 
     def __init__(self, contents: Contents) -> None:
-        self.contents = contents
+        self._contents = contents
         with contents.validating():
-            self.words = {side: Vocabulary.unpack(contents.array(f"{side}_words", np.uint8)) for side in SIDES}
+            self._words = {side: Vocabulary.unpack(contents.array(f"{side}_words", np.uint8)) for side in SIDES}
             self.is_text = bool(contents.options["text"])
-            self.truecasers = {side: self._truecaser(side) for side in SIDES}
-            self.examples = self._examples()
-            self.dictionary = Dictionary(contents, len(self.words["source"]), self.words["target"])
-            self.orientations = [float(share) for share in contents.meta["orientations"]]
-            self.jump_cost = round(float(contents.meta["jump_cost"]), 2)
-        shares_fit = len(self.orientations) == 3 and all(1e-9 < share <= 1 for share in self.orientations)
-        contents.require(shares_fit and 0 <= self.jump_cost < 100, "its word order statistics are out of range")
+            self._truecasers = {side: self._truecaser(side) for side in SIDES}
+            self._examples = self._load_examples()
+            self._dictionary = load_dictionary(contents, len(self._words["source"]), self._words["target"])
+            self._orientations = [float(share) for share in contents.meta["orientations"]]
+            self._jump_cost = round(float(contents.meta["jump_cost"]), 2)
+        shares_fit = len(self._orientations) == 3 and all(1e-9 < share <= 1 for share in self._orientations)
+        contents.require(shares_fit and 0 <= self._jump_cost < 100, "its word order statistics are out of range")
 
     def _truecaser(self, side: str) -> Truecaser | None:
-        return Truecaser(frozenset(self.contents.strings(f"{side}_lowered"))) if self.is_text else None
+        return Truecaser(frozenset(self._contents.strings(f"{side}_lowered"))) if self.is_text else None
 
-    def _examples(self) -> Examples:
-        contents = self.contents
+    def _load_examples(self) -> Examples:
+        contents = self._contents
         return Examples(
             contents.array("source_tokens", np.int32, (None, None)),
             contents.array("target_tokens", np.int32, (None, None)),
             contents.array("suffixes", np.int32),
             contents.array("target_counts", np.uint8, (None, None)),
-            contents.array("target_kinds", np.uint8, (len(self.words["target"]),)),
+            contents.array("target_kinds", np.uint8, (len(self._words["target"]),)),
             contents.array("boundaries", np.int64),
-            len(self.words["source"]),
+            len(self._words["source"]),
         )
 
-    @staticmethod
-    def load(file: Readable) -> "Model":
-        return Model(load_model(file, MODEL_FORMAT))
+    def info(self) -> dict[str, Any]:
+        """What `info --json` writes."""
+        return describe(self._contents)
 
     def save(self, file: Writable) -> None:
-        save_model(self.contents, file)
+        container.save_model(self._contents, file)
 
-    def tokenize(self, line: str, side: str) -> list[str]:
-        """The tokens as the model holds them, for the side `source` or `target`."""
-        return normalized(tokenize(line, self.is_text), self.truecasers[side])
+    def tokenize(self, line: str, *, side: Language = "target") -> list[str]:
+        """The tokens as the model holds them."""
+        check_choice("side", side, Language)
+        return normalized(tokenize(line, self.is_text), self._truecasers[side])
 
-    def sentences(self, side: str) -> Iterator[str]:
+    def sentences(self, *, side: Language = "target") -> Iterator[str]:
         """One side of each example, tokenised. It is empty for a pair that training left out."""
-        words, tokens = self.words[side].words(), self.contents.arrays[f"{side}_tokens"][:, 0]
+        check_choice("side", side, Language)
+        words, tokens = self._words[side].words(), self._contents.arrays[f"{side}_tokens"][:, 0]
         for start, stop in pairwise(np.flatnonzero(tokens == 0).tolist()):
             yield " ".join([words[word] for word in tokens[start + 1 : stop].tolist()])
+
+
+def load_model(file: Readable) -> Model:
+    return Model(container.load_model(file, MODEL_FORMAT))

@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
+from typing import TYPE_CHECKING
 
 from quintet.text import nfc, split_tokens
-from quintet.tokenizer import Tokenizer, detokenize
-from quintet.tokenizer.detokenizer import BLANK
-from quintet.tokenizer.rules import spans
 
-_TOKENIZER = Tokenizer()
+if TYPE_CHECKING:
+    from quintet.tokenizer import Tokenizer
+
+_PLACEHOLDER_SIGN = re.compile(r"[%{<]\S|\S@|://|www\.|mailto:", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9]+(?:[.,:/-][0-9]+)*")
 
 
@@ -24,16 +26,30 @@ class Kind(IntEnum):
 
 
 def kind_of(word: str) -> Kind:
-    """A placeholder is whatever the tokeniser keeps whole, such as an address or a tag; but `&apos;` is a word."""
-    if word.isalpha() or word.startswith("&"):
+    if word.isalpha():
         return Kind.ORDINARY
     if _NUMBER.fullmatch(word):
         return Kind.NUMBER
-    return Kind.PLACEHOLDER if spans(word.replace(BLANK, " ")) == [(0, len(word), True)] else Kind.ORDINARY
+    return Kind.PLACEHOLDER if _PLACEHOLDER_SIGN.search(word) and _stays_whole(word) else Kind.ORDINARY
+
+
+def _stays_whole(word: str) -> bool:
+    """The tokeniser knows addresses, format fields and tags. It is slow to import, and tokens seldom need it."""
+    from quintet.tokenizer.detokenizer import BLANK
+    from quintet.tokenizer.rules import spans
+
+    return spans(word.replace(BLANK, " ")) == [(0, len(word), True)]
+
+
+@cache
+def _tokenizer() -> "Tokenizer":
+    from quintet.tokenizer import Tokenizer
+
+    return Tokenizer()
 
 
 def tokenize(line: str, is_text: bool) -> list[str]:
-    return _TOKENIZER.split(line) if is_text else split_tokens(line)
+    return _tokenizer().split(line) if is_text else split_tokens(line)
 
 
 def _first_word(tokens: list[str]) -> int | None:
@@ -79,6 +95,8 @@ def wants_capital(source: list[str]) -> bool:
 
 
 def to_text(tokens: list[str], capitalize: bool) -> str:
+    from quintet.tokenizer import detokenize
+
     at = _first_word(tokens)
     if capitalize and at is not None and tokens[at].islower() and kind_of(tokens[at]) is Kind.ORDINARY:
         tokens = [*tokens[:at], _capitalized(tokens[at]), *tokens[at + 1 :]]

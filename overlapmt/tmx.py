@@ -13,10 +13,10 @@ _CODES = {"bpt": "", "ept": "", "it": "", "ut": "", "ph": " "}
 """The elements that hold a document's own markup, and what stands for each. A `ph` may be a break or a blank."""
 
 
-def read_tmx(stream: ByteSource, options: TrainOptions) -> list[tuple[str, str]]:
+def read_tmx(stream: ByteSource, encoding: str | None, options: TrainOptions) -> list[tuple[str, str]]:
     """A pair for each translation unit; a language that the unit lacks is an empty side."""
     units, declared = [], None
-    for element in iter_xml(stream.chunks(), stream.name, ["header", "tu"], options.encoding):
+    for element in iter_xml(stream.chunks(), stream.name, ["header", "tu"], encoding):
         if local_name(element) == "header":
             declared = _code(element.get("srclang") or "")
         else:

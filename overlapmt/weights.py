@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any
+from typing import Any, Literal, get_origin
 
 from overlapmt.options import DecodeOptions, MatchOptions
 from quintet.binary import Readable, name_of, read_bytes
@@ -93,18 +93,18 @@ class Weights:
         sections = {"weights": self.values, "match": asdict(self.match), "decode": asdict(self.decode)}
         write_text(to_json({"kind": _KIND, "version": _VERSION, **sections}), file)
 
-    @staticmethod
-    def load(file: Readable) -> "Weights":
-        data, name = read_bytes(file), name_of(file)
-        stored = _parse(data, name)
-        try:
-            if unknown := stored.keys() - {"kind", "version", "weights", "match", "decode"}:
-                raise UsageError(f"found the section {excerpt(min(unknown))}, expected weights, match or decode")
-            match = MatchOptions(**_options(_section(stored, "match"), MatchOptions()))
-            search = DecodeOptions(**_options(_section(stored, "decode"), DecodeOptions()))
-            return Weights(values=_section(stored, "weights"), match=match, decode=search)
-        except UsageError as error:
-            raise DataError(error.message, name) from None
+
+def load_weights(file: Readable) -> Weights:
+    data, name = read_bytes(file), name_of(file)
+    stored = _parse(data, name)
+    try:
+        if unknown := stored.keys() - {"kind", "version", "weights", "match", "decode"}:
+            raise UsageError(f"found the section {excerpt(min(unknown))}, expected weights, match or decode")
+        match = MatchOptions(**_options(_section(stored, "match"), MatchOptions()))
+        search = DecodeOptions(**_options(_section(stored, "decode"), DecodeOptions()))
+        return Weights(values=_section(stored, "weights"), match=match, decode=search)
+    except UsageError as error:
+        raise DataError(error.message, name) from None
 
 
 def _parse(data: bytes, name: str) -> dict[str, Any]:
@@ -142,6 +142,8 @@ def _options(section: dict[str, Any], defaults: MatchOptions | DecodeOptions) ->
 
 
 def _fits(value: Any, kind: Any) -> bool:
-    if kind == tuple[str, ...]:
-        return isinstance(value, list) and all(isinstance(item, str) for item in value)
+    if get_origin(kind) is tuple:
+        return isinstance(value, list)
+    if get_origin(kind) is Literal:
+        return isinstance(value, str)
     return isinstance(value, kind) or (type(value) is int and issubclass(float, kind))

@@ -6,7 +6,7 @@ docs/overlapmt-formats.md describes the format.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from quintet.errors import DataError, excerpt
 from quintet.framing import Block, Framing
@@ -149,12 +149,11 @@ def _found(words: list[str]) -> str:
 def _settings(header: list[str]) -> Settings:
     if header[1] != str(LATTICE_VERSION):
         raise ValueError(f"found lattice version {excerpt(header[1])}, expected {LATTICE_VERSION}; upgrade Quintet")
-    given = {}
+    given: dict[str, Any] = {}
     for setting in header[2:]:
         if not re.fullmatch(r"(detokenize|capitalize)=[01]|jump_cost=\d{1,3}(\.\d+)?", setting):
             expected = "detokenize=1, capitalize=1 or jump_cost=NUMBER"
             raise ValueError(f"found the setting {excerpt(setting)}, expected {expected}")
         name, value = setting.split("=")
-        given[name] = float(value)
-    jump_cost = given.get("jump_cost", Settings.jump_cost)
-    return Settings(bool(given.get("detokenize")), bool(given.get("capitalize")), jump_cost)
+        given[name] = float(value) if name == "jump_cost" else value == "1"
+    return Settings(**given)

@@ -17,13 +17,14 @@ from quintet_ext.fragment_lattice cimport (
     AFTER_MONOTONE, ALIGNMENT, BEFORE_MONOTONE, DIRECT, INVERSE, LEFT_CONTEXT, LEXICAL_DIRECT, LEXICAL_INVERSE, RARITY,
     RIGHT_CONTEXT, UNLINKED_SOURCE, UNLINKED_TARGET, WHOLE, Fragment, FragmentTable,
 )
+from quintet_ext.hashing cimport FlatMap
 from quintet_ext.simd cimport prefetch
-from quintet_ext.vocabulary cimport Vocabulary
+from quintet_ext.vocabulary cimport ABSENT, Vocabulary
 
 cdef float ALIGNMENT_SHARE = 0.1    # Of the quality score; the rest is the translation probability.
 cdef float CONTEXT_PRIOR = 3        # The weight, in occurrences, of a phrase's probabilities out of context.
 cdef float ORIENTATION_PRIOR = 2
-cdef float PROMISE_RANGE = 7        # An alternative that lies further below the best one is never chosen.
+cdef float PROMISE_RANGE = 5        # An alternative that lies further below the best one is hardly ever chosen.
 
 
 cdef struct Candidate:
@@ -47,6 +48,7 @@ cdef class ExampleEngine:
     cdef vector[int32_t] twins        # The target word that is spelt like each, or -1.
     cdef vector[Match] matches        # From each position, by rising length.
     cdef vector[size_t] match_starts
+    cdef FlatMap[int32_t] table_words  # The table's id for each target word that it has.
     cdef vector[Candidate] candidates
     cdef vector[Candidate*] ranking
 
@@ -66,6 +68,7 @@ cdef class ExampleEngine:
         self.table, self.words, self.twins = table, [BOUNDARY, *words, BOUNDARY], [-1, *twins, -1]
         with nogil:
             self.sampler.forget_if_full()
+            self.table_words.clear()
             self.find_matches()
             whole = size > 0 and self.longest(0) == size + 2
             if whole:
@@ -204,14 +207,18 @@ cdef class ExampleEngine:
             + 0.4 * values[<int>INVERSE] + 0.2 * (values[<int>LEXICAL_DIRECT] + values[<int>LEXICAL_INVERSE])
         )
 
+    cdef inline int32_t table_word(self, int32_t word) except -1 nogil:
+        cdef int32_t* known = self.table_words.insert(word, ABSENT)
+        if known[0] == ABSENT:
+            known[0] = self.table.words.intern(self.target_words.span(word))
+        return known[0]
+
     cdef int add(self, const Tally* tally, Fragment* fragment) except -1 nogil:
         cdef int at
         cdef float prior, total = tally.count + ORIENTATION_PRIOR
         fragment.first, fragment.length = self.table.targets.size(), tally.translation.stop - tally.translation.start
         for at in range(tally.translation.start, tally.translation.stop):
-            self.table.targets.push_back(
-                self.table.words.intern(self.target_words.span(self.examples.target.tokens[at].word))
-            )
+            self.table.targets.push_back(self.table_word(self.examples.target.tokens[at].word))
         fragment.example = tally.example
         fragment.values[<int>ALIGNMENT] = tally.alignment
         fragment.values[<int>UNLINKED_SOURCE] = fragment.end - fragment.start - tally.phrase.linked

@@ -68,7 +68,8 @@ cdef class Sampler:
     cdef float thresh
     cdef vector[Tally] tallies
     cdef FlatMap[Sample] known
-    cdef FlatMap[int32_t] places  # Of the current sample's tallies.
+    cdef FlatMap[int32_t] places  # Of the current sample's tallies, if it has many.
+    cdef size_t first             # The current sample's first tally.
     cdef vector[int32_t] chosen   # Where its occurrences begin.
 
     cdef void forget_if_full(self) noexcept nogil
@@ -79,4 +80,5 @@ cdef class Sampler:
     cdef int align_phrase(self, int32_t start, int32_t stop) except -1 nogil
     cdef int align_example(self, int32_t start, int32_t stop) except -1 nogil
     cdef int loose_words(self, int32_t at, int step) noexcept nogil
+    cdef int32_t place(self, uint64_t key) except -1 nogil
     cdef int count(self, Stretch phrase, Stretch translation, int before, int after) except -1 nogil

@@ -3,7 +3,7 @@
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport stable_sort
+from libcpp.algorithm cimport sort
 
 from quintet_ext.example_alignment cimport (
     MONOTONE, Run, Stretch, alignment_score, measured, orientation_after, orientation_before, project,
@@ -15,7 +15,7 @@ from quintet_ext.simd cimport prefetch
 cdef int MAX_LOOSE = 2  # Unlinked words next to a translation that an alternative may take in.
 cdef size_t MAX_REMEMBERED = 1_000_000
 cdef int[8] PHASES = [0, 4, 2, 6, 1, 5, 3, 7]
-cdef size_t AHEAD = 4
+cdef size_t SEARCHED = 24
 
 
 cdef enum:
@@ -133,7 +133,7 @@ cdef class Sampler:
             sample[0] = held[0]
             return 0
         self.examine(match, left, right, sample)
-        stable_sort(self.tallies.begin() + sample.start, self.tallies.end(), more_frequent)
+        sort(self.tallies.begin() + sample.start, self.tallies.end(), more_frequent)
         sample.stop = min(self.tallies.size(), <size_t>sample.start + self.max_tallies)
         self.tallies.resize(sample.stop)
         for at in range(sample.start, sample.stop):
@@ -163,6 +163,8 @@ cdef class Sampler:
                 self.chosen.push_back(self.examples.suffixes[match.low + <int32_t>((turn + 0.5) * spacing)])
                 prefetch(&self.examples.source.tokens[self.chosen.back()])
                 turn += 8
+        for turn in range(min(size, self.max_align)):
+            prefetch(&self.examples.target.tokens[max(self.examples.source.tokens[self.chosen[turn]].first - 1, 0)])
         return 0
 
     cdef int examine(self, Match match, int left, int right, Sample* sample) except -1 nogil:
@@ -171,13 +173,11 @@ cdef class Sampler:
         cdef int aligned = 0
         cdef size_t at
         sample.start, sample.occurrences, sample.examined = self.tallies.size(), match.high - match.low, 0
-        self.places.clear()
+        self.first = sample.start
         self.choose(match)
         for at in range(self.chosen.size()):
             if aligned == self.max_align:
                 break
-            if at + AHEAD < self.chosen.size():
-                prefetch(&self.examples.target.tokens[max(source.tokens[self.chosen[at + AHEAD]].first, 0)])
             start = self.chosen[at]
             start, stop = start + left, start + match.length - right
             sample.examined += 1
@@ -199,7 +199,7 @@ cdef class Sampler:
         cdef int left, right, rights = self.loose_words(tight.stop, 1)
         for left in range(self.loose_words(tight.start - 1, -1) + 1):
             for right in range(min(rights, MAX_LOOSE - left) + 1):
-                loose = measured(target, tight.start - left, tight.stop + right)
+                loose = measured(target, tight.start - left, tight.stop + right) if left or right else tight
                 if alignment_score(phrase, loose) >= self.thresh:
                     self.count(phrase, loose, before, after)
         return True
@@ -220,19 +220,29 @@ cdef class Sampler:
             words, token = words + 1, token + step
         return words
 
+    cdef int32_t place(self, uint64_t key) except -1 nogil:
+        """Of the tally with this key, or where it belongs. Searching the first few is quicker than hashing."""
+        cdef size_t at, size = self.tallies.size()
+        for at in range(self.first, min(size, self.first + SEARCHED)):
+            if self.tallies[at].key == key:
+                return at
+        if size == self.first + SEARCHED:
+            self.places.clear()
+        return size if size < self.first + SEARCHED else self.places.insert(key >> 1, size)[0]
+
     cdef int count(self, Stretch phrase, Stretch translation, int before, int after) except -1 nogil:
         cdef uint64_t key = 0
         cdef int32_t at
         cdef Tally fresh
         for at in range(translation.start, translation.stop):
             key = combine(key, self.examples.target.tokens[at].word)
-        at = self.places.insert(key >> 1, self.tallies.size())[0]
+        at = self.place(key)
         if <size_t>at == self.tallies.size():
             memset(&fresh, 0, sizeof(fresh))
             fresh.key = key
             self.tallies.push_back(fresh)
         cdef Tally* tally = &self.tallies[at]
-        if tally.count == 0 or phrase.cost + translation.cost < tally.phrase.cost + tally.translation.cost:
+        if tally.count == 0 or <int64_t>phrase.cost + translation.cost < cost(tally):
             tally.phrase, tally.translation, tally.alignment = phrase, translation, alignment_score(phrase, translation)
         tally.count += 1
         tally.before[before] += 1
@@ -240,7 +250,11 @@ cdef class Sampler:
         return 0
 
 
+cdef inline int64_t cost(const Tally* tally) noexcept nogil:
+    return <int64_t>tally.phrase.cost + tally.translation.cost
+
+
 cdef bint more_frequent(const Tally& first, const Tally& second) noexcept nogil:
     if first.count != second.count:
         return first.count > second.count
-    return first.phrase.cost + <int64_t>first.translation.cost < second.phrase.cost + <int64_t>second.translation.cost
+    return first.key < second.key if cost(&first) == cost(&second) else cost(&first) < cost(&second)

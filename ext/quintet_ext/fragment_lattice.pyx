@@ -1,7 +1,7 @@
 """Holds the fragments of one sentence, and reads and writes their lines of the lattice format."""
 
 cimport cython
-from libc.math cimport NAN, fabs, log, pow, rint
+from libc.math cimport NAN, copysign, fabs, logf, pow
 from libc.stdint cimport INT32_MAX, int32_t, int64_t
 from libc.string cimport memchr, memset
 from libcpp.string cimport string
@@ -18,7 +18,7 @@ COLUMN_NAMES = (
 cdef int QUALITY_SCALE = 10000
 cdef int VALUE_SCALE = 100
 cdef double MAX_VALUE = 1e6
-cdef double LEAST_QUALITY = 1e-6
+cdef float LEAST_QUALITY = 1e-6
 cdef float[3] USUAL_ORIENTATIONS = [-0.36, -2.3, -1.6]
 
 
@@ -203,7 +203,7 @@ cdef inline void set_value(Fragment* fragment, Column column, double value) noex
 
 cdef void set_defaults(Fragment* fragment) noexcept nogil:
     """The quality score stands in for each translation probability."""
-    cdef float log_quality = log(max(<double>fragment.quality, LEAST_QUALITY))
+    cdef float log_quality = logf(max(fragment.quality, LEAST_QUALITY))
     cdef int index
     memset(fragment.values, 0, sizeof(fragment.values))
     fragment.example = 0
@@ -215,7 +215,7 @@ cdef void set_defaults(Fragment* fragment) noexcept nogil:
 
 
 cdef inline float on_grid(double value, int scale) noexcept nogil:
-    return rint(value * scale) / scale
+    return <int64_t>(value * scale + copysign(0.5, value)) / <double>scale
 
 
 cdef inline bint is_digit(char byte) noexcept nogil:

@@ -96,5 +96,6 @@ cdef class Arcs:
     cdef bint claim(self, const Arc* arc, const Fragment* term) noexcept nogil
     cdef int add_dummies(self, bint reorders) except -1 nogil
     cdef int score_words(self) except -1 nogil
+    cdef void score_column(self, int at, vector[int32_t]* unfinished) noexcept nogil
     cdef int find_overlaps(self, int32_t left, Range* found) except -1 nogil
     cdef tuple result(self, const vector[Overlap]& path, double score, features)

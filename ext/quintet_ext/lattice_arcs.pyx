@@ -8,7 +8,7 @@ from libcpp.algorithm cimport stable_sort
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from quintet_ext.backoff cimport NO_HISTORY, BackoffTable, State
+from quintet_ext.backoff cimport NO_HISTORY, BackoffTable, State, prefetch_node, prefetch_slot
 from quintet_ext.fragment_lattice cimport ENFORCED, FIXED, Fragment, FragmentTable
 from quintet_ext.hashing cimport combine
 from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary
@@ -166,22 +166,45 @@ cdef class Arcs:
     cdef int score_words(self) except -1 nogil:
         """Also finds each arc's twin."""
         cdef Arc* arc
-        cdef State state
-        cdef size_t number
-        cdef int at
+        cdef size_t number, words = 0
+        cdef vector[int32_t] unfinished
+        cdef int at = 0
         self.model_words.clear()
         for number in range(self.table.words.size()):
             self.model_words.push_back(self.model.word_id(self.table.words, number))
         self.twins.clear()
-        self.alone.clear()
         for number in range(self.arcs.size()):
-            arc, state = &self.arcs[number], NO_HISTORY
+            arc = &self.arcs[number]
             arc.twin = self.twins.insert(identity(arc) >> 1, number)[0]
-            arc.scored = self.alone.size()
-            for at in range(arc.length):
-                self.alone.push_back(next_word(self.model, state, self.model_words[arc.words[at]]))
-                state = self.alone.back().state
+            arc.scored, words = words, words + arc.length
+            if arc.length:
+                unfinished.push_back(number)
+        self.alone.resize(words)
+        while not unfinished.empty():
+            self.score_column(at, &unfinished)
+            at += 1
         return 0
+
+    cdef void score_column(self, int at, vector[int32_t]* unfinished) noexcept nogil:
+        """Scores the word `at` of all these arcs together, so that their memory accesses overlap."""
+        cdef const Arc* arc
+        cdef State state
+        cdef int32_t number
+        cdef size_t kept = 0
+        if at and not self.model.uniform:
+            for number in unfinished[0]:
+                arc = &self.arcs[number]
+                prefetch_slot(&self.model.lm, self.alone[arc.scored + at - 1].state, self.model_words[arc.words[at]])
+            for number in unfinished[0]:
+                arc = &self.arcs[number]
+                prefetch_node(&self.model.lm, self.alone[arc.scored + at - 1].state, self.model_words[arc.words[at]])
+        for number in unfinished[0]:
+            arc = &self.arcs[number]
+            state = self.alone[arc.scored + at - 1].state if at else NO_HISTORY
+            self.alone[arc.scored + at] = next_word(self.model, state, self.model_words[arc.words[at]])
+            unfinished[0][kept] = number
+            kept += at + 1 < arc.length
+        unfinished.erase(unfinished.begin() + kept, unfinished.end())
 
     cdef int find_overlaps(self, int32_t left, Range* found) except -1 nogil:
         """The arcs that may overlap this one, as a range of `overlaps`. Of twins, only the first is listed."""

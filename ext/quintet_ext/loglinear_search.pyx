@@ -73,10 +73,11 @@ cdef class LoglinearSearch:
     cdef vector[Detour] detours
     cdef FlatMap[char] spelt
 
-    def __cinit__(self, LoglinearModel model not None, size_t beam, float margin, bint recombine, int max_reordering):
-        self.model, self.arcs, self.beam, self.recombine = model, model.arcs, beam, recombine
-        self.max_reordering = min(max(max_reordering, 0), WINDOW - 1)
-        self.margin = margin
+    def __cinit__(self, LoglinearModel model not None, bint recombine):
+        self.model, self.arcs, self.recombine = model, model.arcs, recombine
+
+    def limit(self, size_t beam, float margin, int max_reordering):
+        self.beam, self.margin, self.max_reordering = beam, margin, min(max(max_reordering, 0), WINDOW - 1)
 
     def search(self, FragmentTable table not None, float jump_cost, size_t wanted):
         cdef vector[Detour] best

@@ -1,18 +1,16 @@
 """The commands that read a parallel corpus, and those that show what a model holds."""
 
-from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from overlapmt.commands.settings import together
-from overlapmt.options import CORPUS_FORMATS, MAX_LENGTH, SYMMETRIZATIONS, TrainOptions
+from overlapmt.options import MAX_LENGTH, CorpusFormat, Language, Symmetrization, TrainOptions
 from quintet.cli import command
-from quintet.errors import UsageError
 from quintet.framing import LINES
-from quintet.inputs import open_text
 from quintet.options import (
     INPUT,
+    choice,
     encoding_option,
     input_argument,
     jobs_option,
@@ -23,15 +21,15 @@ from quintet.options import (
     record_options,
 )
 from quintet.outputs import open_output, write_text
-from quintet.records import RecordOptions, RecordTask, run_records
+from quintet.records import RecordOptions
 
 _corpus_options = together(
     input_argument,
     click.argument("target", type=INPUT, required=False),
     click.option(
         "--from",
-        "format",
-        type=click.Choice(CORPUS_FORMATS),
+        "source_format",
+        type=choice(CorpusFormat),
         show_default="detected",
         help="text is real text in any layout, to be tokenised and truecased, as TMX is; the others are tokenised.",
     ),
@@ -39,10 +37,10 @@ _corpus_options = together(
     click.option("--target-lang", metavar="CODE", help="The target language of a TMX file with more than two."),
     click.option(
         "--symmetrize",
-        type=click.Choice(SYMMETRIZATIONS),
+        type=choice(Symmetrization),
         default=TrainOptions.symmetrize,
         metavar="METHOD",
-        help=f"How the two directions' links are joined: {', '.join(SYMMETRIZATIONS)}.",
+        help=f"How the two directions' links are joined: {', '.join(get_args(Symmetrization))}.",
     ),
     click.option(
         "--max-length",
@@ -52,7 +50,7 @@ _corpus_options = together(
         help="Leave out pairs with more words than this on a side.",
     ),
 )
-_side_option = click.option("--side", type=click.Choice(["source", "target"]), default="target", help="Which language.")
+_side_option = click.option("--side", type=choice(Language), default="target", help="Which language.")
 
 
 @command(example="overlapmt train train.fr train.en -o fr-en.model\noverlapmt train memory.tmx -o fr-en.model")
@@ -66,9 +64,10 @@ def train(file: str, target: str | None, alignments: str | None, output: str, **
 
     FILE and TARGET hold a sentence a line; or FILE alone holds both, as TSV, `source ||| target` or TMX.
     """
-    from overlapmt.training import train
+    from overlapmt.train import train_model
 
-    train(file, target, alignments=alignments, options=TrainOptions(**settings)).save(output)
+    reading = {name: settings.pop(name) for name in ("source_format", "encoding")}
+    train_model(file, target, alignments=alignments, options=TrainOptions(**settings), **reading).save(output)
 
 
 @command(example="overlapmt align train.fr train.en --symmetrize intersection", framing=lambda params, source: LINES)
@@ -80,35 +79,26 @@ def align(file: str, target: str | None, model: str | None, records: RecordOptio
 
     The input is as for train. With --model, one file of TSV or ||| pairs is streamed and can be sharded.
     """
-    from overlapmt import training
-    from overlapmt.model import Model
+    from overlapmt.align import align_file
+    from overlapmt.model import load_model
 
-    options = TrainOptions(**settings, encoding=records.encoding, jobs=records.jobs)
-    loaded = None if model is None else Model.load(model)
-    if loaded is not None and target is None and options.format != "tmx":
-        with open_text(file, records.encoding) as source:
-            run_records(source, RecordTask(training.pair_aligner(source, loaded, replace(options, jobs=1))), records)
-    elif records.shard or records.on_error == "skip":
-        raise UsageError("found --shard or --on-error skip, which need --model and one file of TSV or ||| pairs")
-    else:
-        links = training.align(file, target, model=loaded, options=options)
-        with open_output(records.output) as output:
-            output.write(links.to_bytes())
+    form, loaded = settings.pop("source_format"), None if model is None else load_model(model)
+    align_file(file, target, model=loaded, source_format=form, options=TrainOptions(**settings), records=records)
 
 
 @command(example="overlapmt examples -m fr-en.model | pylm train -o en.pylm")
 @model_option
 @_side_option
 @output_option
-def examples(model: str, side: str, output: str) -> None:
+def examples(model: str, side: Language, output: str) -> None:
     """Write one side of a model's examples, tokenised, to train a language model on.
 
     Line N is example N, and is empty where training left the pair out.
     """
-    from overlapmt.model import Model
+    from overlapmt.model import load_model
 
     with open_output(output) as stream:
-        stream.writelines(f"{sentence}\n".encode() for sentence in Model.load(model).sentences(side))
+        stream.writelines(f"{sentence}\n".encode() for sentence in load_model(model).sentences(side=side))
 
 
 @command(
@@ -118,14 +108,12 @@ def examples(model: str, side: str, output: str) -> None:
 @_side_option
 @input_argument
 @record_options
-def tokenize(model: str, side: str, file: str, records: RecordOptions) -> None:
+def tokenize(model: str, side: Language, file: str, records: RecordOptions) -> None:
     """Tokenise and truecase text as a model does, to train a language model on."""
-    from overlapmt.model import Model
+    from overlapmt.model import load_model
+    from overlapmt.streams import tokenize_file
 
-    split = Model.load(model).tokenize
-    task = RecordTask(lambda block: "".join(f"{' '.join(split(line, side))}\n" for line in block.lines()).encode())
-    with open_text(file, records.encoding) as source:
-        run_records(source, task, records)
+    tokenize_file(load_model(model), file, side=side, records=records)
 
 
 @command(example="overlapmt info fr-en.model")
@@ -134,7 +122,10 @@ def tokenize(model: str, side: str, file: str, records: RecordOptions) -> None:
 @output_option
 def info(model: str, as_json: bool, output: str) -> None:
     """Describe a model."""
-    from overlapmt.model import Model
+    from overlapmt.model import MODEL_FORMAT, Model
+    from quintet import container
     from quintet.info import info_report
 
-    write_text(info_report(Model.load(model).contents, as_json), output)
+    contents = container.load_model(model, MODEL_FORMAT)
+    Model(contents)  # Validates it.
+    write_text(info_report(contents, as_json), output)

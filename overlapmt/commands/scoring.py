@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 from overlapmt.commands.settings import Given, engine_options, search_options, together, weights_option
-from overlapmt.options import MAX_N_BEST, METRICS, TOKENIZATIONS, EvalOptions, TuneOptions
+from overlapmt.options import MAX_N_BEST, EvalOptions, Tokenization, TuneOptions, TuningMetric
 from quintet.cli import command
 from quintet.errors import log
-from quintet.options import INPUT, encoding_option, jobs_option, json_option, output_option, seed_option
+from quintet.options import INPUT, choice, encoding_option, jobs_option, json_option, output_option, seed_option
 from quintet.outputs import write_text
 from quintet.report import table, to_json
 
@@ -19,7 +19,7 @@ _references_argument = click.argument("references", metavar="REF...", type=INPUT
 _eval_options = together(
     click.option(
         "--tokenize",
-        type=click.Choice(TOKENIZATIONS),
+        type=choice(Tokenization),
         default=EvalOptions.tokenize,
         help="For BLEU and NIST. auto is none if the references look tokenised, and otherwise 13a.",
     ),
@@ -40,7 +40,7 @@ _eval_options = together(
 @command(example="overlapmt tune -m fr-en.model --lm en.pylm dev.fr dev.en -o weights.json")
 @click.argument("source", metavar="SRC", type=INPUT)
 @_references_argument
-@click.option("--metric", type=click.Choice(METRICS), default=TuneOptions.metric, help="What to maximise.")
+@click.option("--metric", type=choice(TuningMetric), default=TuneOptions.metric, help="What to maximise.")
 @click.option(
     "--iterations", type=click.IntRange(1), default=TuneOptions.iterations, metavar="N", help="Rounds over the weights."
 )
@@ -60,12 +60,14 @@ _eval_options = together(
 @jobs_option
 def tune(source: str, references: tuple[str, ...], keep_engine: bool, output: str, **settings: Any) -> None:
     """Fit the weights and the example engine's parameters to held-out sentences."""
-    from overlapmt.tuning import tune
+    from overlapmt.tune import tune_weights
 
-    own = {name: settings.pop(name) for name in ("metric", "iterations", "n_best", "encoding", "jobs")}
+    own = {name: settings.pop(name) for name in ("metric", "iterations", "n_best", "jobs")}
     options = TuneOptions(**own, engine=not keep_engine)
-    given = Given(settings, options.encoding)
-    tuning = tune(given.matcher(), given.decoder(), source, references, options=options)
+    given = Given(settings, settings["encoding"])
+    tuning = tune_weights(
+        given.matcher(), given.decoder(), source, references, encoding=given.encoding, options=options
+    )
     tuning.weights.save(output)
     log.warning("%s went from %.2f to %.2f on %s", _TITLES[options.metric], tuning.before, tuning.after, source)
 
@@ -76,9 +78,10 @@ def tune(source: str, references: tuple[str, ...], keep_engine: bool, output: st
 @_eval_options
 def evaluate(references: tuple[str, ...], system: str, as_json: bool, output: str, **settings: Any) -> None:
     """Score translations with BLEU, chrF and NIST, against one file of references or several."""
-    from overlapmt.evaluation import evaluate
+    from overlapmt.evaluate import evaluate_translations
 
-    report = asdict(evaluate(references, system, options=EvalOptions(**settings)))
+    encoding = settings.pop("encoding")
+    report = asdict(evaluate_translations(references, system, encoding=encoding, options=EvalOptions(**settings)))
     columns = ("score", "block_mean", "block_deviation")
     rows = [[title, *(report[name][column] for column in columns)] for name, title in _TITLES.items()]
     summary = f"{report['sentences']} sentences, length ratio {report['length_ratio']:.3f}\n{report['signature']}\n"
@@ -95,10 +98,10 @@ def evaluate(references: tuple[str, ...], system: str, as_json: bool, output: st
 @_eval_options
 def compare(references: tuple[str, ...], first: str, second: str, as_json: bool, output: str, **settings: Any) -> None:
     """Test whether SECOND differs from FIRST: sign test over sentences, t-test over blocks, paired bootstrap."""
-    from overlapmt.evaluation import compare
+    from overlapmt.evaluate import compare_translations
 
-    resampling = {name: settings.pop(name) for name in ("samples", "seed")}
-    report = asdict(compare(references, first, second, options=EvalOptions(**settings), **resampling))
+    keywords = {name: settings.pop(name) for name in ("samples", "seed", "encoding")}
+    report = asdict(compare_translations(references, first, second, options=EvalOptions(**settings), **keywords))
     rows = [[title, *report[name].values()] for name, title in _TITLES.items()]
     header = ["metric", "first", "second", "wins", "losses", "sign test p", "t", "t-test p", "bootstrap p"]
     write_text(to_json(report) if as_json else f"{table(rows, header, 4)}{report['signature']}\n", output)

@@ -7,9 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from overlapmt.options import DEFAULT_BEAMS, MAX_REORDERING, MODEL_ENGINES, SCORINGS, DecodeOptions, MatchOptions
+from overlapmt.options import (
+    BEAM_PER_WORD,
+    MAX_REORDERING,
+    PAPER_BEAM,
+    DecodeOptions,
+    MatchOptions,
+    Scoring,
+)
 from quintet.errors import UsageError
-from quintet.options import INPUT
+from quintet.options import INPUT, choice
 
 if TYPE_CHECKING:
     from overlapmt.decoder import Decoder
@@ -54,7 +61,7 @@ engine_options = together(
         "--engines",
         callback=_engines,
         metavar="LIST",
-        show_default=",".join(MODEL_ENGINES),
+        show_default=",".join(MatchOptions.engines),
         help="Which of the model's engines to run, or none.",
     ),
     _number("--max-duplicates", _COUNT, "Occurrences of a phrase to examine."),
@@ -72,18 +79,23 @@ engine_options = together(
 search_options = together(
     click.option("--lm", type=INPUT, metavar="LM", help="A language model: ARPA or pylm's own. Without it, uniform."),
     click.option(
-        "--scoring", type=click.Choice(SCORINGS), show_default=SCORINGS[0], help="paper is the paper's section 3.3."
+        "--scoring", type=choice(Scoring), show_default=DecodeOptions.scoring, help="paper is the paper's section 3.3."
     ),
     _number(
         "--beam",
         _SIZE,
         "Nodes for each queue; 0 sets no limit.",
-        ", ".join(f"{beam} for {scoring}" for scoring, beam in DEFAULT_BEAMS.items()),
+        f"{BEAM_PER_WORD} times the reordering limit; {PAPER_BEAM} for paper",
     ),
     _number("--max-source-overlap", _SIZE, "Source words that two fragments may share; 0 turns overlap off."),
     _number("--max-overlap-difference", _SIZE, "By how much the target overlap may differ from that.", "no limit"),
     _number("--min-overlap-ratio", _SHARE, "The least ratio of the two overlaps.", "0.5, unless a difference is given"),
-    _number("--max-reordering", click.IntRange(0, MAX_REORDERING), "How far beyond a gap a fragment may end."),
+    _number(
+        "--max-reordering",
+        click.IntRange(0, MAX_REORDERING),
+        "How far beyond a gap a fragment may end.",
+        "suits the corpus",
+    ),
     click.option("--recombine/--no-recombine", default=None, show_default="recombine", help="Merge duplicate nodes."),
 )
 
@@ -97,10 +109,14 @@ class Given:
 
     @cached_property
     def weights(self) -> "Weights":
-        from overlapmt.weights import Weights
+        from overlapmt.weights import Weights, load_weights
 
         file, scoring = self.values["weights"], self.values.get("scoring")
-        stored = Weights(decode=DecodeOptions(scoring=scoring or SCORINGS[0])) if file is None else Weights.load(file)
+        stored = (
+            Weights(decode=DecodeOptions(scoring=scoring or DecodeOptions.scoring))
+            if file is None
+            else load_weights(file)
+        )
         if scoring not in (None, stored.decode.scoring):
             raise UsageError(f"found weights for the scoring {stored.decode.scoring}, expected {scoring}", file)
         match = replace(stored.match, **self._given(stored.match))
@@ -112,9 +128,9 @@ class Given:
 
     def matcher(self) -> "Matcher":
         from overlapmt.matcher import Matcher
-        from overlapmt.model import Model
+        from overlapmt.model import load_model
 
-        model = None if self.values["model"] is None else Model.load(self.values["model"])
+        model = None if self.values["model"] is None else load_model(self.values["model"])
         files = {name: self.values[name] for name in ("glossary", "enforce_glossary", "phrase_table")}
         return Matcher(model, options=self.weights.match, encoding=self.encoding, **files)
 

@@ -5,14 +5,13 @@ from typing import Any
 import click
 
 from overlapmt.commands.settings import Given, engine_options, search_options, together, weights_option
-from overlapmt.options import MAX_N_BEST, PICTURES
+from overlapmt.options import MAX_N_BEST, PictureFormat
 from quintet.cli import command
-from quintet.errors import UsageError
 from quintet.framing import LINES, Framing
-from quintet.inputs import Source, open_text
-from quintet.options import INPUT, encoding_option, input_argument, output_option, record_options
-from quintet.outputs import format_suffix, write_text
-from quintet.records import RecordOptions, run_records
+from quintet.inputs import Source
+from quintet.options import INPUT, choice, encoding_option, input_argument, output_option, record_options
+from quintet.outputs import format_suffix
+from quintet.records import RecordOptions
 
 _output_options = together(
     click.option(
@@ -37,12 +36,10 @@ def _lattices(_params: object, _source: Source) -> Framing:
 @record_options
 def translate(file: str, n_best: int | None, trace: bool, records: RecordOptions, **settings: Any) -> None:
     """Translate a sentence a line: match and decode in one process."""
-    from overlapmt.tasks import translate_task, writer
+    from overlapmt.streams import translate_file
 
     given = Given(settings, records.encoding)
-    matcher, write = given.matcher(), writer(given.decoder(), n_best, trace)
-    with open_text(file, records.encoding) as source:
-        run_records(source, translate_task(source, matcher, write), records)
+    translate_file(given.matcher(), given.decoder(), file, n_best=n_best, trace=trace, records=records)
 
 
 @command(example="overlapmt match -m fr-en.model test.fr > test.lattices", framing=lambda params, source: LINES)
@@ -52,11 +49,9 @@ def translate(file: str, n_best: int | None, trace: bool, records: RecordOptions
 @record_options
 def match(file: str, records: RecordOptions, **settings: Any) -> None:
     """Write each sentence's lattice of translated fragments."""
-    from overlapmt.tasks import match_task
+    from overlapmt.streams import match_file
 
-    matcher = Given(settings, records.encoding).matcher()
-    with open_text(file, records.encoding) as source:
-        run_records(source, match_task(source, matcher), records)
+    match_file(Given(settings, records.encoding).matcher(), file, records=records)
 
 
 @command(example="overlapmt match -m fr-en.model test.fr | overlapmt decode --lm en.arpa", framing=_lattices)
@@ -67,11 +62,9 @@ def match(file: str, records: RecordOptions, **settings: Any) -> None:
 @record_options
 def decode(file: str, n_best: int | None, trace: bool, records: RecordOptions, **settings: Any) -> None:
     """Find the best path through each lattice, in which fragments may overlap."""
-    from overlapmt.tasks import decode_task, writer
+    from overlapmt.streams import decode_file
 
-    write = writer(Given(settings, records.encoding).decoder(), n_best, trace)
-    with open_text(file, records.encoding) as source:
-        run_records(source, decode_task(source, write), records)
+    decode_file(Given(settings, records.encoding).decoder(), file, n_best=n_best, trace=trace, records=records)
 
 
 @command(example="overlapmt merge examples.lattices rules.lattices | overlapmt decode --lm en.arpa")
@@ -80,34 +73,23 @@ def decode(file: str, n_best: int | None, trace: bool, records: RecordOptions, *
 @encoding_option
 def merge(files: tuple[str, ...], output: str, encoding: str | None) -> None:
     """Join the lattices that several engines made for the same sentences."""
-    from overlapmt.merging import merge
+    from overlapmt.merge import merge_lattices
 
-    merge(files, output, encoding=encoding)
+    merge_lattices(files, output, encoding=encoding)
 
 
 @command(example="overlapmt match -m fr-en.model test.fr | overlapmt draw --lm en.arpa --sentence 3 -o lattice.svg")
 @input_argument
 @search_options
 @weights_option
-@click.option("--to", type=click.Choice(PICTURES), show_default="by the suffix of -o, or text", help="The format.")
+@click.option("--to", type=choice(PictureFormat), show_default="by the suffix of -o, or text", help="The format.")
 @click.option("--sentence", type=click.IntRange(1), metavar="N", help="Draw only this one; an SVG shows the first.")
 @click.option("--others", type=click.IntRange(0), default=8, metavar="N", help="Fragments to show besides the path's.")
 @record_options
-def draw(file: str, to: str | None, sentence: int | None, others: int, records: RecordOptions, **settings: Any) -> None:
+def draw(file: str, to: PictureFormat | None, records: RecordOptions, **settings: Any) -> None:
     """Show each lattice, with the chosen path and its overlaps."""
-    from overlapmt.drawing import draw
-    from overlapmt.tasks import decode_task, nth_lattice
-    from quintet.lattice import Lattice
+    from overlapmt.streams import draw_file
 
-    def picture(lattice: Lattice, _number: int = 0) -> str:
-        return draw(decoder.decode(lattice), to=form, others=others)
-
-    form = to or ("svg" if format_suffix(str(records.output)) == ".svg" else "text")
-    decoder = Given(settings, records.encoding).decoder()
-    if form == "text" and sentence is None:
-        with open_text(file, records.encoding) as source:
-            run_records(source, decode_task(source, picture), records)
-    elif records.shard:
-        raise UsageError("found --shard for a picture of one sentence, expected --sentence alone")
-    else:
-        write_text(picture(nth_lattice(file, sentence or 1, records.encoding)), records.output)
+    form: PictureFormat = to or ("svg" if format_suffix(str(records.output)) == ".svg" else "text")
+    shown = {name: settings.pop(name) for name in ("sentence", "others")}
+    draw_file(Given(settings, records.encoding).decoder(), file, target_format=form, records=records, **shown)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import zip_longest
 
+from overlapmt.streams import require_lattices
 from quintet.binary import Readable, name_of
 from quintet.errors import DataError, excerpt
 from quintet.framing import Block
@@ -16,7 +17,7 @@ from quintet.text import nfc
 _FIRST_SECTION = re.compile(rb"^(?:[ \t]*engine[ \t]|end[ \t]*$)", re.MULTILINE)
 
 
-def merge(files: Sequence[Readable], output: Writable = "-", *, encoding: str | None = None) -> None:
+def merge_lattices(files: Sequence[Readable], output: Writable = "-", *, encoding: str | None = None) -> None:
     """Fragment lines are checked and then copied as they are. The settings are the first that are not the defaults."""
     with ExitStack() as stack:
         streams = [_records(stack.enter_context(open_text(file, encoding))) for file in files]
@@ -31,6 +32,7 @@ def merge(files: Sequence[Readable], output: Writable = "-", *, encoding: str | 
 
 
 def _records(source: Source) -> Iterator[tuple[Block, Lattice]]:
+    require_lattices(source)
     for block in source.blocks(LATTICES):
         for record in block.records(LATTICES):
             yield from ((record, lattice) for lattice in read_lattices(record))

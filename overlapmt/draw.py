@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from overlapmt.options import PICTURES, require_choice
+from overlapmt.options import PictureFormat
 from overlapmt.translation import Translation
+from quintet.checks import check_choice
 from quintet.drawing import Canvas, element, printable, svg, text_width
 from quintet.lattice import Fragment
 from quintet.report import display_width
@@ -31,12 +32,12 @@ class _Bar:
         return " ".join([f"[{' '.join(shared)}]", *new] if shared else new)
 
 
-def draw(translation: Translation, *, to: str = "text", others: int = 8) -> str:
+def draw_translation(translation: Translation, *, target_format: PictureFormat = "text", others: int = 8) -> str:
     """As `text` or `svg`: the chosen fragments, and below them the best `others` of those not chosen."""
-    require_choice("picture format", to, PICTURES)
+    check_choice("target_format", target_format, PictureFormat)
     chosen = [_Bar(fragment, True, *overlaps) for fragment, *overlaps in translation.steps]
     rows = [*_rows(chosen), *_rows(_best_others(translation, others))]
-    return (_text if to == "text" else _svg)(translation, rows)
+    return (_text if target_format == "text" else _svg)(translation, rows)
 
 
 def _best_others(translation: Translation, count: int) -> list[_Bar]:

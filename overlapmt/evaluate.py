@@ -81,11 +81,11 @@ class _Measured:
 
 
 class _TestSet:
-    def __init__(self, files: Sequence[Readable], options: EvalOptions) -> None:
+    def __init__(self, files: Sequence[Readable], options: EvalOptions, encoding: str | None) -> None:
         if not files:
             raise UsageError("found no reference, expected at least one file of them")
-        self._options, self._first = options, files[0]
-        first = list(map(nfc, read_segments(files[0], options.encoding)))
+        self._options, self._first, self._encoding = options, files[0], encoding
+        first = list(map(nfc, read_segments(files[0], encoding)))
         if not first:
             raise DataError("found no line, expected a reference on each", name_of(files[0]))
         self.size = len(first)
@@ -106,7 +106,7 @@ class _TestSet:
         }
 
     def read(self, file: Readable) -> list[str]:
-        lines = read_segments(file, self._options.encoding)
+        lines = read_segments(file, self._encoding)
         require_equal_lengths(self._first, self.size, file, len(lines))
         return list(map(nfc, lines))
 
@@ -143,8 +143,10 @@ class _TestSet:
         return _Measured(whole.statistics(translations), whole.score, whole.score, list(map(block_score, self._blocks)))
 
 
-def evaluate(references: Sequence[Readable], system: Readable, *, options: EvalOptions | None = None) -> Evaluation:
-    test_set = _TestSet(references, options or EvalOptions())
+def evaluate_translations(
+    references: Sequence[Readable], system: Readable, *, encoding: str | None = None, options: EvalOptions | None = None
+) -> Evaluation:
+    test_set = _TestSet(references, options or EvalOptions(), encoding)
     measured = test_set.measure(test_set.read(system))
     length, reference_length = measured["bleu"].rows[:, :2].sum(axis=0).tolist()
     return Evaluation(
@@ -155,16 +157,17 @@ def evaluate(references: Sequence[Readable], system: Readable, *, options: EvalO
     )
 
 
-def compare(
+def compare_translations(
     references: Sequence[Readable],
     first: Readable,
     second: Readable,
     *,
+    encoding: str | None = None,
     options: EvalOptions | None = None,
     samples: int = 1000,
     seed: int = DEFAULT_SEED,
 ) -> Comparison:
-    test_set = _TestSet(references, options or EvalOptions())
+    test_set = _TestSet(references, options or EvalOptions(), encoding)
     one, other = (test_set.measure(test_set.read(system)) for system in (first, second))
     differences = {name: _difference(one[name], other[name], samples, seed) for name in one}
     return Comparison(**differences, signature=signature(**test_set.settings, samples=samples, seed=seed))

@@ -52,18 +52,19 @@ class _Trial:
     score: float
 
 
-def tune(
+def tune_weights(
     matcher: Matcher,
     decoder: Decoder,
     source: Readable,
     references: Sequence[Readable],
     *,
+    encoding: str | None = None,
     options: TuneOptions | None = None,
 ) -> Tuning:
     """Begins from the decoder's weights and the matcher's options, and never returns worse ones."""
     options = options or TuneOptions()
-    sentences = read_segments(source, options.encoding)
-    columns = [read_segments(file, options.encoding) for file in references]
+    sentences = read_segments(source, encoding)
+    columns = [read_segments(file, encoding) for file in references]
     for file, column in zip(references, columns, strict=True):
         require_equal_lengths(source, len(sentences), file, len(column))
     if not any(map(str.strip, sentences)) or not columns:
@@ -75,7 +76,7 @@ def tune(
 
 
 def _tokenized(reference: str, matcher: Matcher) -> str:
-    return " ".join(matcher.model.tokenize(reference, "target")) if matcher.model else nfc(reference)
+    return " ".join(matcher.model.tokenize(reference)) if matcher.model else nfc(reference)
 
 
 @dataclass
@@ -104,12 +105,12 @@ class _Tuner:
     def _lattices(self, options: MatchOptions) -> list[Lattice]:
         if self._matched is None or self._matched[0] != options:
             self._matched = None
-            match = self.matcher.with_options(options).match
+            match = self.matcher._with_options(options).match
             self._matched = options, list(ordered_map(match, self.sentences, self.options.jobs))
         return self._matched[1]
 
     def _try(self, weights: Weights, pool: Pool | None = None) -> _Trial:
-        decode = partial(Decoder(self.decoder.lm, weights=weights).paths, count=self.options.n_best if pool else 1)
+        decode = partial(Decoder(self.decoder.lm, weights=weights)._paths, count=self.options.n_best if pool else 1)
         translations = []
         for sentence, paths in enumerate(ordered_map(decode, self._lattices(weights.match), self.options.jobs)):
             translations.append(paths[0][0])

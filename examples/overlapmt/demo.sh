@@ -1,0 +1,5 @@
+show 'overlapmt train --from text memory.tsv -o fr-en.model'
+show 'overlapmt examples -m fr-en.model | pylm train -q --order 3 -o en.pylm'
+show 'overlapmt translate -m fr-en.model --lm en.pylm test.fr | paste -d "\n" test.fr -'
+show 'overlapmt decode --scoring paper --max-source-overlap 0 figure1.lattice'
+show 'overlapmt draw --scoring paper figure1.lattice'
