@@ -6,9 +6,11 @@ DATA ?= ../shared/data
 GIT_HOST ?= https://github.com
 
 BIN := $(abspath $(VENV))/bin
-PIP := QUINTET_CORES=none "$(BIN)/python" -m pip install --quiet --no-compile
+PIP := QUINTET_CORES=none "$(BIN)/python" -m pip install --quiet
 override DATA := $(abspath $(DATA))
 export DATA
+# Without cached bytecode, every command would spend most of its start compiling Python.
+unexport PYTHONDONTWRITEBYTECODE
 # Makefiles in other folders must get the absolute path, not what was typed.
 MAKEOVERRIDES := $(filter-out DATA=%,$(MAKEOVERRIDES))
 export VIRTUAL_ENV := $(abspath $(VENV))
@@ -18,6 +20,7 @@ export PATH := $(BIN):$(PATH)
 
 build: $(VENV)/.base
 	"$(BIN)/python" setup.py --quiet build_ext --inplace
+	"$(BIN)/python" -m compileall -q astarparse npparse overlapmt pylm teiurs quintet
 
 demo: build
 	@$(MAKE) --no-print-directory -C examples
@@ -83,5 +86,5 @@ test-checked: $(VENV)/.test
 	"$(BIN)/pytest" -n auto $(PYTEST_FLAGS)
 
 lint: $(VENV)/.%: $(VENV)/.base
-	$(PIP) --no-build-isolation --editable ".[$*]"
+	$(PIP) --no-compile --no-build-isolation --editable ".[$*]"
 	touch $@

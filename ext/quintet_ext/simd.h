@@ -8,4 +8,8 @@
 #define QUINTET_CLONES
 #endif
 
-inline void quintet_prefetch(const void* address) { __builtin_prefetch(address); }
+// Without the empty statement, GCC takes a function that only prefetches to be pure, and deletes calls to it.
+inline void quintet_prefetch(const void* address) {
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
