@@ -89,8 +89,8 @@ def _run_slurm(folder: WorkFolder, numbers: Sequence[int], submission: Submissio
         job, _, cluster = process.stdout.readline().strip().partition(";")
         if not job:
             raise QuintetError("sbatch did not accept the job array; see its message above")
-        log.info("submitted the job array %s", job)
         with on_signal(lambda: subprocess.run(["scancel", *([f"--clusters={cluster}"] if cluster else []), job])):
+            log.info("submitted the job array %s", job)
             process.wait()
 
 
