@@ -11,7 +11,7 @@ from astarparse.model import MODEL_FORMAT, Model
 from astarparse.options import TrainOptions
 from astarparse.treebank import Treebank, read_treebank
 from astarparse.trees import ROOT, ROOT_LABELS, Tree, model_form, normalized, unescape
-from astarparse.tuning import USUAL_WEIGHT, tune_weight
+from astarparse.tuning import PCFG_WEIGHTS, POSTERIOR_WEIGHTS, tune_weight
 from quintet.binary import Readable
 from quintet.contents import Contents, pack_strings
 from quintet.errors import DataError, log
@@ -35,13 +35,14 @@ def train_model(
     encoding: str | None = None,
     options: TrainOptions | None = None,
 ) -> Model:
-    """Without `dev`, a slice of the treebank is held out for tuning, and counted afterwards."""
+    """Without `dev`, a slice of the treebank is held out for tuning, and counted afterwards by all that counts."""
     rules = HeadRules.load(head_rules, encoding)
     trees, root = _read(treebank, rules, encoding)
     tags = sorted({leaf.label for tree in trees for leaf in tree.leaves()})
     kept, held_out = _hold_out(trees) if dev is None else (trees, _spread(_read(dev, rules, encoding)[0], _HELD_OUT))
     trainer = _Trainer(trees, tags, root, options or TrainOptions())
     trainer.count(kept)
+    trainer.learn_latent(kept)
     trainer.train_tagger(kept)
     trainer.tune(held_out)
     if dev is None:
@@ -89,23 +90,32 @@ class _Trainer:
     def __init__(self, trees: list[Tree], tags: list[str], root: str, options: TrainOptions) -> None:
         self._tags, self._root, self._options = tags, root, options
         self._tag_ids = {tag: number for number, tag in enumerate(tags)}
-        self._scheme = SCHEMES[options.pcfg]
-        self._productions = TreebankCounts(self._scheme, Annotator(self._scheme, trees))
+        scheme = None if options.pcfg == "latent" else SCHEMES[options.pcfg]
+        self._productions = None if scheme is None else TreebankCounts(scheme, Annotator(scheme, trees))
+        self._has_tagger = scheme is None or scheme.tagger
+        self._weights = POSTERIOR_WEIGHTS if scheme is None else PCFG_WEIGHTS
         self._arcs: list[Arcs] = []
         self._smoothing = Smoothing()
-        self._weight = (USUAL_WEIGHT if self._scheme.tagger else 1.0) if options.weight is None else options.weight
+        self._weight = (self._weights.usual if self._has_tagger else 1.0) if options.weight is None else options.weight
         self._held_out = 0
         sentences = ([GoldToken(unescape(word)) for word in tree.words()] for tree in _spread(trees, _TOKENIZED))
         self._parts = {"tokenizer": Tokenizer.train(sentences).contents()}
 
     def count(self, trees: list[Tree]) -> None:
         log.info("counting %d trees", len(trees))
-        self._productions.add(trees)
         self._arcs += [arcs_of(tree, self._tag_ids) for tree in trees]
-        self._parts["grammar"] = self._productions.grammar(self._tags)
+        if self._productions is not None:
+            self._productions.add(trees)
+            self._parts["grammar"] = self._productions.grammar(self._tags)
+
+    def learn_latent(self, trees: list[Tree]) -> None:
+        if self._options.pcfg == "latent":
+            from astarparse.latent.train import train_latent  # It alone needs SciPy.
+
+            self._parts["latent"] = train_latent(trees, self._tags, self._options)
 
     def train_tagger(self, trees: list[Tree]) -> None:
-        if self._scheme.tagger:
+        if self._has_tagger:
             log.info("training the tagger")
             tags = [[leaf.label for leaf in tree.leaves()] for tree in trees]
             tagger = Tagger.train([tree.words() for tree in trees], tags, TaggerOptions(seed=self._options.seed))
@@ -116,8 +126,8 @@ class _Trainer:
         arcs = [arcs_of(tree, self._tag_ids) for tree in known]
         self._smoothing = estimate_smoothing(DependencyModel(self._dependencies(), len(self._tags)), arcs)
         self._held_out = len(trees)
-        if self._scheme.tagger and self._options.weight is None and trees:
-            self._weight = tune_weight(Model(self.contents()), trees, self._options.jobs)
+        if self._has_tagger and self._options.weight is None and trees:
+            self._weight = tune_weight(Model(self.contents()), trees, self._weights, self._options.jobs)
 
     def _dependencies(self) -> Contents:
         return count_dependencies(self._arcs, len(self._tags), self._options.dep == "enhanced", self._smoothing)
