@@ -2,18 +2,31 @@
 
 cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
-from libc.string cimport memcmp, strlen
+from libc.string cimport memcmp, memcpy, strlen
 from libcpp.vector cimport vector
 
 from quintet_ext.arrays cimport to_array
-from quintet_ext.hashing cimport hash_bytes
+from quintet_ext.hashing cimport hash_bytes, mix
+
+
+cdef inline uint64_t key_of(Span word) noexcept nogil:
+    """Reads that may overlap cover a short word, without a loop and without going past its end."""
+    cdef const unsigned char* text = <const unsigned char*>word.start
+    cdef uint32_t first, last
+    if word.length > 8:
+        return hash_bytes(word.start, word.length)
+    if word.length >= 4:
+        memcpy(&first, text, 4)
+        memcpy(&last, text + word.length - 4, 4)
+        return <uint64_t>first << 32 | last
+    return <uint64_t>text[0] << 24 | text[word.length // 2] << 16 | text[word.length - 1] << 8 if word.length else 0
 
 
 @cython.final
 cdef class Vocabulary:
     def __cinit__(self):
         self.starts.push_back(0)
-        self.slots.assign(16, WordSlot(0, ABSENT))
+        self.slots.assign(16, WordSlot(0, 0, ABSENT))
 
     def __init__(self, words=()):
         for word in words:
@@ -28,33 +41,32 @@ cdef class Vocabulary:
         word.length = self.starts[id + 1] - self.starts[id] - 1
         return word
 
-    cdef size_t probe(self, Span word, uint64_t hash) noexcept nogil:
+    cdef size_t probe(self, Span word, uint64_t key) noexcept nogil:
         cdef size_t mask = self.slots.size() - 1
-        cdef size_t at = hash & mask
-        cdef Span held
-        while self.slots[at].id != ABSENT:
-            if self.slots[at].check == <uint32_t>(hash >> 32):
-                held = self.span(self.slots[at].id)
-                if held.length == word.length and memcmp(held.start, word.start, word.length) == 0:
+        cdef size_t at = mix(key + word.length) & mask
+        cdef const WordSlot* slot = &self.slots[at]
+        while slot.id != ABSENT:
+            if slot.key == key and slot.length == word.length:
+                if word.length <= 8 or memcmp(self.span(slot.id).start, word.start, word.length) == 0:
                     break
             at = (at + 1) & mask
+            slot = &self.slots[at]
         return at
 
     cdef int32_t lookup(self, Span word) noexcept nogil:
-        return self.slots[self.probe(word, hash_bytes(word.start, word.length))].id
+        return self.slots[self.probe(word, key_of(word))].id
 
     cdef int32_t intern(self, Span word) except -1 nogil:
-        cdef uint64_t hash = hash_bytes(word.start, word.length)
-        cdef size_t at = self.probe(word, hash)
+        cdef uint64_t key = key_of(word)
+        cdef size_t at = self.probe(word, key)
         if self.slots[at].id != ABSENT:
             return self.slots[at].id
-        if self.size() == <size_t>INT32_MAX:
+        if self.size() == <size_t>INT32_MAX or word.length > <size_t>INT32_MAX:
             raise MemoryError()
         self.text.append(word.start, word.length)
         self.text.push_back(0)
         self.starts.push_back(self.text.size())
-        self.slots[at].check = hash >> 32
-        self.slots[at].id = self.size() - 1
+        self.slots[at].key, self.slots[at].length, self.slots[at].id = key, word.length, self.size() - 1
         if 2 * self.size() > self.slots.size():
             self.grow()
         return self.size() - 1
@@ -62,15 +74,13 @@ cdef class Vocabulary:
     cdef int grow(self) except -1 nogil:
         cdef WordSlot slot
         cdef Span word
-        cdef uint64_t hash
         cdef size_t id
-        slot.check, slot.id = 0, ABSENT
-        self.slots.assign(4 * self.slots.size(), slot)
+        slot.key, slot.length, slot.id = 0, 0, ABSENT
+        self.slots.assign(2 * self.slots.size(), slot)
         for id in range(self.size()):
             word = self.span(id)
-            hash = hash_bytes(word.start, word.length)
-            slot.check, slot.id = hash >> 32, id
-            self.slots[self.probe(word, hash)] = slot
+            slot.key, slot.length, slot.id = key_of(word), word.length, id
+            self.slots[self.probe(word, slot.key)] = slot
         return 0
 
     def __len__(self):
