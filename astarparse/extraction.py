@@ -16,6 +16,9 @@ from quintet.contents import Contents, pack_strings
 
 _SYMBOL_COUNT = 30
 """A symbol that is seen less often loses its marks, the last one first."""
+_ANY = "any of them"
+"""The mark of a bare label; no other mark holds a blank."""
+_PAIR_COUNT = 15
 _STATE_COUNT = 20
 """An intermediate symbol remembers as much of its context as the treebank has so often."""
 
@@ -58,8 +61,8 @@ class TreebankCounts:
         phrases = [ROOT_SYMBOL, *sorted({rule.parent for rule in productions} - {ROOT_SYMBOL}, key=repr)]
         ids: dict[Hashable, int] = {symbol: number for number, symbol in enumerate(preterminals + phrases)}
         rules = self._rules(productions)
-        for parent, *_ in rules:
-            ids.setdefault(parent, len(ids))
+        for symbol in _phrase_neighbours(rules) + [parent for parent, *_ in rules]:
+            ids.setdefault(symbol, len(ids))
         table = np.array([(ids[a], ids[b], ids.get(c, -1), head) for a, b, c, head in rules], np.int32)
         counts = np.array(list(rules.values()))
         scores = np.log(counts / np.bincount(table[:, 0], counts)[table[:, 0]]).astype(np.float32)
@@ -110,7 +113,17 @@ class TreebankCounts:
             states = _markov_states(production, contexts) if self._scheme.markovised else _whole_states(production)
             for rule in _binarized(production, states):
                 rules[rule] += count
-        return rules
+        return _generalised(rules) if self._scheme.markovised else rules
+
+
+def _phrase_neighbours(rules: Iterable[Rule]) -> list[Hashable]:
+    """The symbols that meet a phrase, and so at any split. Numbered together, their scores share cache lines."""
+    pairs = ((left, right) for _, left, right, _ in rules if right is not None)
+    return [child for pair in pairs if not any(map(_is_lexical, pair)) for child in pair]
+
+
+def _is_lexical(symbol: Hashable) -> bool:
+    return isinstance(symbol, Symbol) and symbol.family is not None
 
 
 def _pool_rare(counts: Counter[Symbol]) -> dict[Symbol, Symbol]:
@@ -123,6 +136,22 @@ def _pool_rare(counts: Counter[Symbol]) -> dict[Symbol, Symbol]:
             if totals[pool] < _SYMBOL_COUNT:
                 pooled[symbol] = pool._replace(marks=pool.marks[:kept])
     return pooled
+
+
+def _generalised(rules: Counter[Rule]) -> Counter[Rule]:
+    """In a rare pair of children each becomes its bare label, which rewrites as the symbols that it stands for."""
+    pairs: Counter[Hashable] = Counter()
+    for (_, left, right, _), count in rules.items():
+        pairs[left, right] += count
+    result: Counter[Rule] = Counter()
+    for (parent, *children, head), count in rules.items():
+        if children[1] is not None and pairs[tuple(children)] < _PAIR_COUNT:
+            for index, child in enumerate(children):
+                if isinstance(child, Symbol):
+                    children[index] = Symbol(child.label, (_ANY,), child.family and "")
+                    result[children[index], child, None, 0] += count
+        result[parent, children[0], children[1], head] += count
+    return result
 
 
 def _binarized(production: Production, states: Iterable[Hashable]) -> Iterator[Rule]:

@@ -15,9 +15,9 @@ LEXICON_FORMAT = ModelFormat("astarparse lexicon", 1)
 
 RARE = 10
 """With a tagger, a word seen at most so often can also have the tags of unknown words of its shape."""
-TAGGER_SCALE = 1.0
-PRIOR_SCALE = 1.0
 
+_TAGGER_SCALE = 0.85
+"""Below 1, since the tagger has already seen the context that the parser will judge again."""
 _UNKNOWN = " "
 """Begins the entries for unknown words; no word holds a blank."""
 _FAMILY_STRENGTH = 1.0
@@ -35,7 +35,7 @@ def tagger_emissions(
     tag_scores: NDArray[np.float32], tag_priors: NDArray[np.float32], word_priors: NDArray[np.float32]
 ) -> NDArray[np.float32]:
     """What stands for log P(word | tag), by Bayes's rule from the tagger's log P(tag | sentence)."""
-    return TAGGER_SCALE * tag_scores - PRIOR_SCALE * tag_priors + word_priors[:, None]
+    return _TAGGER_SCALE * (tag_scores - tag_priors) + word_priors[:, None]
 
 
 def signatures(word: str) -> tuple[str, str]:

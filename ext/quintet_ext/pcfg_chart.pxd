@@ -51,6 +51,7 @@ cdef inline int64_t place(const Layer& layer, int64_t row, int64_t start) noexce
 cdef class CompiledGrammar:
     # The symbols are the preterminals, then the root, the other phrases, and the intermediate ones.
     cdef vector[int32_t] tags     # Of each preterminal.
+    cdef vector[uint8_t] lexical  # For each symbol, whether it is a preterminal or only ever rewrites as one.
     cdef int32_t root
     cdef int32_t first_intermediate
     cdef int32_t symbol_count

@@ -29,6 +29,11 @@ cdef class CompiledGrammar:
             add_rule(self, Rule(rules[at, 0], rules[at, 1], rules[at, 2], rules[at, 3], rounded(scores[at])))
         index_by_parent(self.binary_by_parent, self.binary, symbol_count)
         index_by_parent(self.unary_by_parent, self.unary, symbol_count)
+        self.lexical.assign(symbol_count, True)
+        for rule in self.binary:
+            self.lexical[rule.parent] = False
+        for rule in self.unary:
+            self.lexical[rule.parent] &= rule.left < self.root
 
 
 cdef int add_rule(CompiledGrammar grammar, Rule rule) except -1:
@@ -67,8 +72,8 @@ cdef class InsideChart:
             find_narrowest(self, leaves)
             find_widest(self)
             allocate(self, memory)
-            compact(self)
             enter_leaves(self, leaves)
+            compact(self)
             fill(self)
 
     @property
@@ -132,23 +137,28 @@ cdef int reach_children(
 
 cdef inline int reach(InsideChart chart, int32_t symbol, vector[int32_t]& pending) except -1 nogil:
     if symbol >= 0 and not chart.symbols[symbol].widest:
-        chart.symbols[symbol].widest = 1 if symbol < chart.grammar.root else chart.length
+        chart.symbols[symbol].widest = 1 if chart.grammar.lexical[symbol] else chart.length
         pending.push_back(symbol)
     return 0
 
 
-cdef int allocate(InsideChart chart, int64_t memory) except -1 nogil:
-    """Only the first layer has the preterminals' rows."""
-    cdef int64_t size = 0, rows = 0, preterminals = 0, starts, absent
-    cdef int32_t symbol, width
+cdef int32_t number_rows(InsideChart chart, bint lexical, int32_t row) noexcept nogil:
+    cdef int32_t symbol
     for symbol in range(chart.grammar.symbol_count):
-        if chart.symbols[symbol].widest:
-            chart.symbols[symbol].row = rows
-            rows += 1
-            preterminals += symbol < chart.grammar.root
+        if chart.symbols[symbol].widest and chart.grammar.lexical[symbol] == lexical:
+            chart.symbols[symbol].row = row
+            row += 1
+    return row
+
+
+cdef int allocate(InsideChart chart, int64_t memory) except -1 nogil:
+    """The lexical symbols have the first rows, which only the first layer holds."""
+    cdef int64_t lexical = number_rows(chart, True, 0), rows = number_rows(chart, False, lexical)
+    cdef int64_t size = 0, starts, absent
+    cdef int32_t width
     chart.layers.resize(1)
     for width in range(1, chart.length + 1):
-        starts, absent = chart.length + 1 - width, preterminals if width > 1 else 0
+        starts, absent = chart.length + 1 - width, lexical if width > 1 else 0
         chart.layers.push_back(Layer(size - absent * starts, starts))
         size += (rows - absent) * starts
     if size > memory // <int64_t>sizeof(float):
@@ -182,14 +192,24 @@ cdef int compact(InsideChart chart) except -1 nogil:
 
 cdef void enter_leaves(InsideChart chart, const float[:, ::1] leaves) noexcept nogil:
     cdef int32_t position, at
-    cdef Symbol* symbol
     for at in range(chart.grammar.root):
-        symbol = &chart.symbols[at]
-        symbol.start, symbol.end = chart.length, 0
-        for position in range(chart.length if symbol.widest else 0):
+        for position in range(chart.length if chart.symbols[at].widest else 0):
             if leaves[position, at] > IMPOSSIBLE:
-                chart.scores[place(chart.layers[1], symbol.row, position)] = rounded(min(leaves[position, at], 0))
-                symbol.start, symbol.end = min(symbol.start, position), position + 1
+                chart.scores[place(chart.layers[1], chart.symbols[at].row, position)] = rounded(
+                    min(leaves[position, at], 0)
+                )
+
+
+cdef void confine_lexical(InsideChart chart) noexcept nogil:
+    """Once the first layer is done, no rule need be tried beyond the words where its lexical children are found."""
+    cdef Symbol* symbol
+    cdef int32_t at
+    for at in range(chart.grammar.symbol_count):
+        symbol = &chart.symbols[at]
+        while symbol.widest == 1 and symbol.start < symbol.end and chart.inside(at, symbol.start, 1) == IMPOSSIBLE:
+            symbol.start += 1
+        while symbol.widest == 1 and symbol.start < symbol.end and chart.inside(at, symbol.end - 1, 1) == IMPOSSIBLE:
+            symbol.end -= 1
 
 
 cdef void fill(InsideChart chart) noexcept nogil:
@@ -207,6 +227,8 @@ cdef void fill(InsideChart chart) noexcept nogil:
         changed = True
         while changed:
             apply_unary(chart, width, &changed)
+        if width == 1:
+            confine_lexical(chart)
 
 
 cdef inline uint8_t span_kind(InsideChart chart, int32_t start, int32_t width) noexcept nogil:

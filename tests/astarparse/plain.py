@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 LEFT, RIGHT = 0, 1
@@ -155,22 +156,35 @@ class HeadOutward:
 
 
 def best_annotation(tree, rules, labels, leaves):
-    """The best score that a binarised grammar gives a binarised tree with heads. `leaves[word][preterminal]`."""
-    by_children = {}
+    """The best score that a binarised grammar gives a lexicalised tree. `leaves[word][preterminal]` are the lexicon's.
+
+    A symbol whose label is None lies inside a phrase, or stands for its only child.
+    """
+    by_children, spans = {}, tree.spans()
     for parent, left, right, head, score in rules:
         by_children.setdefault((left, right, head), []).append((parent, score))
-    best, spans = {}, tree.spans()
-    for node in tree.bottom_up():
-        label = None if node.label.startswith("@") else node.label
-        if node.word is not None:
-            found = list(enumerate(leaves[spans[node][0]]))
-        else:
-            first, second = best[node.children[0]], best[node.children[1]] if node.children[1:] else {-1: 0}
-            pairs = (((y, z, node.head), first[y] + second[z]) for y in first for z in second)
-            found = [(parent, inside + score) for key, inside in pairs for parent, score in by_children.get(key, ())]
+
+    def combine(label, first, second, head):
         scores = {}
-        for symbol, score in found:
-            if labels[symbol] == label and score > scores.get(symbol, -math.inf):
-                scores[symbol] = score
-        best[node] = scores
-    return max(best[tree].values())
+        for left, right in product(first, second):
+            for parent, score in by_children.get((left, right, head), ()):
+                if labels[parent] == label:
+                    scores[parent] = max(scores.get(parent, -math.inf), first[left] + second[right] + score)
+        return scores
+
+    def best(node):
+        if node.word is not None:
+            scores = {
+                symbol: score for symbol, score in enumerate(leaves[spans[node][0]]) if labels[symbol] == node.label
+            }
+        elif len(node.children) == 1:
+            scores = combine(node.label, best(node.children[0]), {-1: 0}, 0)
+        else:
+            scores = best(node.children[node.head])
+            order = [*range(node.head + 1, len(node.children)), *reversed(range(node.head))]
+            for index in order:
+                label, child = node.label if index == order[-1] else None, best(node.children[index])
+                scores = combine(label, scores, child, 0) if index > node.head else combine(label, child, scores, 1)
+        return scores | combine(None, scores, {-1: 0}, 0)
+
+    return max(best(tree).values())

@@ -3,7 +3,7 @@ from contextlib import suppress
 
 import pytest
 
-from astarparse.binarize import binarize
+from astarparse.binarize import attachment_order
 from astarparse.heads import COLLINS, HeadRules, governors
 from quintet.errors import DataError
 from tests.astarparse.helpers import lexicalised, mutations, stream, trees
@@ -59,5 +59,4 @@ def test_damaged_rules_are_refused_or_give_a_tree():
 
 
 def test_binarisation_takes_right_dependents_first():
-    (tree,) = lexicalised("(VP (RB a) (RB b) (VB c) (RB d) (RB e))")
-    assert str(binarize(tree)) == "(ROOT (VP (RB a) (@VP (RB b) (@VP (@VP (VB c) (RB d)) (RB e)))))"
+    assert attachment_order(2, 5) == [3, 4, 1, 0]

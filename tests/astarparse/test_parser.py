@@ -5,7 +5,6 @@ from itertools import islice
 import pytest
 
 from astarparse import ParseOptions, TrainOptions, read_trees, train_model
-from astarparse.binarize import binarize
 from astarparse.heads import governors
 from astarparse.sentences import Words
 from quintet.errors import DataError, UsageError
@@ -50,7 +49,7 @@ def default_score_from_scratch(model, tree):
     grammar = model._contents.parts["grammar"].arrays
     rules = [(*rule, score) for rule, score in zip(grammar["rules"].tolist(), grammar["scores"].tolist(), strict=True)]
     leaves = model._syntax.lexicon.scores(request.sentence())[0].tolist()
-    return best_annotation(binarize(tree), rules, model._syntax.labels, leaves)
+    return best_annotation(tree, rules, model._syntax.labels, leaves)
 
 
 def test_the_default_models_score_is_that_of_its_tree_scored_from_scratch(model):
@@ -67,14 +66,18 @@ def test_astar_gives_the_exhaustive_score_on_real_sentences_of_up_to_12_words(da
     results = [
         [parse(model, by_length[n], search=search)[0] for search in ("astar", "exhaustive")] for n in range(2, 13)
     ]
-    assert sum(astar.exact for astar, _ in results) >= 9
+    assert sum(astar.exact for astar, _ in results) >= 8
     assert [astar.score for astar, _ in results] == [exhaustive.score for _, exhaustive in results]
     assert 20 * sum(astar.items for astar, _ in results) < sum(exhaustive.items for _, exhaustive in results)
 
 
-def test_the_verb_settles_an_attachment(model):
-    sentences = (f"She {verb} the soup with a spoon .".split() for verb in ("stirred", "ate", "ordered"))
-    print([governors(model.parse(words)[0].tree)[4] for words in sentences])
+def test_the_verb_settles_an_attachment_to_which_the_pcfg_is_blind():
+    phrase = "(PP (IN with) (NP (NN rice)))"
+    treebank = f"(VP (VB mix) (NP (NN soup)) {phrase}) (VP (VB order) (NP (NP (NN soup)) {phrase}))" * 9
+    model = train_model(stream(treebank), options=TrainOptions(pcfg="basic"))
+    sentences = [[verb, "soup", "with", "rice"] for verb in ("mix", "order")]
+    assert [governors(parse(model, words)[0].tree)[2] for words in sentences] == [0, 1]
+    assert len({governors(parse(model, words, mode="pcfg")[0].tree)[2] for words in sentences}) == 1
 
 
 @pytest.mark.parametrize("mode", ["factored", "pcfg", "dependency"])

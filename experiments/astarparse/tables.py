@@ -1,0 +1,138 @@
+"""Turns the runs of the Makefile into the paper's tables and plots."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import click
+
+from astarparse import read_trees
+from astarparse.heads import HeadRules, governors
+from astarparse.scoring import Counts, agreeing, brackets, compare, percentage, scored_words
+from experiments.tables import markdown, plot
+
+_KINDS = ("basic", "enhanced")
+_BRACKETS = ("precision", "recall", "F1", "exact match")
+_LENGTH_STEP = 5
+
+
+class Result(NamedTuple):
+    """Of one sentence."""
+
+    length: int
+    counts: Counts
+    items: int
+    gap: float | None
+    exact: bool
+
+
+def _run(folder: Path, corpus: str, *name: str) -> list[Result]:
+    """Dependencies are scored by the parser's own heads."""
+    rules, results = HeadRules.load(), []
+    lines = (folder / ".".join([corpus, *name, "jsonl"])).read_bytes().splitlines()
+    for gold, record in zip(read_trees(folder / f"{corpus}.sample.mrg"), map(json.loads, lines), strict=True):
+        (tree,), scored = read_trees(BytesIO(record["tree"].encode())), scored_words(gold)
+        heads = agreeing(governors(rules.mark(gold)), [head - 1 for head in record["heads"]], scored)
+        counts = replace(compare(brackets(gold, scored), brackets(tree, scored)), words=sum(scored), heads=heads)
+        results.append(Result(len(scored), counts, record["items"], record["gap"], record["exact"]))
+    return results
+
+
+def _total(results: Iterable[Result]) -> Counts:
+    return sum((result.counts for result in results), Counts())
+
+
+def _figures(results: list[Result]) -> list[float]:
+    """Those of `_BRACKETS`, and the dependency accuracy."""
+    total = _total(results)
+    exact, heads = percentage(total.exact, total.sentences), percentage(total.heads, total.words)
+    return [total.precision, total.recall, total.f1, exact, heads]
+
+
+def _grouped(results: Iterable[Result], key: Callable[[Result], int]) -> dict[int, list[Result]]:
+    groups = defaultdict(list)
+    for result in results:
+        groups[key(result)].append(result)
+    return dict(sorted(groups.items()))
+
+
+def _mean_items(groups: dict[int, list[Result]]) -> dict[int, float]:
+    return {key: fmean(result.items for result in group) for key, group in groups.items()}
+
+
+@click.group()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.pass_context
+def main(context: click.Context, folder: Path) -> None:
+    context.obj = folder
+
+
+@main.command()
+@click.argument("corpus")
+@click.pass_obj
+def halves(folder: Path, corpus: str) -> None:
+    """Figure 4."""
+    pcfgs = [[kind, *_figures(_run(folder, corpus, kind, kind, "pcfg"))[:4]] for kind in _KINDS]
+    dependencies = [[kind, _figures(_run(folder, corpus, kind, kind, "dependency"))[4]] for kind in _KINDS]
+    print(markdown(["PCFG", *_BRACKETS], pcfgs, 1))
+    print(markdown(["dependency model", "dependency accuracy"], dependencies, 1), end="")
+
+
+@main.command()
+@click.argument("corpus")
+@click.pass_obj
+def combinations(folder: Path, corpus: str) -> None:
+    """Figure 5."""
+    runs = [(pcfg, dep, "factored") for pcfg in _KINDS for dep in _KINDS] + [(k, k, "threshold") for k in _KINDS]
+    rows = [[*run[:2], "2" if run[2] == "threshold" else "", *_figures(_run(folder, corpus, *run))] for run in runs]
+    print(markdown(["PCFG", "dependency model", "threshold", *_BRACKETS, "dependency accuracy"], rows, 1), end="")
+
+
+@main.command()
+@click.argument("corpus")
+@click.pass_obj
+def search(folder: Path, corpus: str) -> None:
+    """Figure 6. Sentences that had no parse are left out of the counts of items."""
+    factored, pcfg = (_run(folder, corpus, "enhanced", "enhanced", run) for run in ("factored", "pcfg"))
+    binned = [_grouped(run, lambda result: result.length + -result.length % _LENGTH_STEP) for run in (factored, pcfg)]
+    f1, pcfg_f1 = ({length: _total(group).f1 for length, group in run.items()} for run in binned)
+    solved = [result for result in factored if result.exact]
+    astar = _mean_items(_grouped(solved, lambda result: result.length))
+    by_gap = _mean_items(_grouped(solved, lambda result: round(result.gap or 0)))
+    uniform = _uniform_items(folder / f"{corpus}.enhanced.enhanced.uniform.jsonl")
+    plot(folder / "figure6a.svg", {"factored": f1.items(), "PCFG": pcfg_f1.items()}, "words, up to", "F1")
+    plot(folder / "figure6b.svg", {"A*": astar.items(), "uniform cost": uniform.items()}, "words", "items", log_y=True)
+    plot(folder / "figure6c.svg", {"A*": by_gap.items()}, "gap below the halves' best scores", "items", log_y=True)
+    print(markdown(["words, up to", "factored F1", "PCFG F1"], ([n, f1[n], pcfg_f1[n]] for n in f1), 1))
+    print(markdown(["words", "A* items", "uniform-cost items"], ([n, astar[n], uniform.get(n, "")] for n in astar), 0))
+    print(markdown(["gap", "A* items"], by_gap.items(), 0), end="")
+
+
+def _uniform_items(path: Path) -> dict[int, float]:
+    items = defaultdict(list)
+    for record in map(json.loads, path.read_bytes().splitlines()):
+        if record["exact"]:
+            items[len(record["heads"])].append(record["items"])
+    return {length: fmean(items[length]) for length in sorted(items)}
+
+
+@main.command()
+@click.argument("corpora", nargs=-1)
+@click.pass_obj
+def default(folder: Path, corpora: tuple[str, ...]) -> None:
+    """The default model, and its PCFG alone."""
+    rows = []
+    for corpus in corpora:
+        for mode in ("factored", "pcfg"):
+            results = _run(folder, corpus, "rich", "enhanced", mode)
+            rows.append([corpus, mode, *_figures(results), f"{sum(r.exact for r in results)} of {len(results)}"])
+    print(markdown(["sample", "mode", *_BRACKETS, "dependency accuracy", "proven best"], rows), end="")
+
+
+if __name__ == "__main__":
+    main()
