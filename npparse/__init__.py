@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from npparse.corpus import Statistics, describe_treebank, split_treebank
     from npparse.draw import draw_trees
     from npparse.evaluate import Comparison, Evaluation, compare_parses, evaluate_parses
-    from npparse.model import Model, load_model
+    from npparse.model import Model, Word, load_model
     from npparse.options import ParseOptions, TrainOptions
-    from npparse.parse import parse_file
+    from npparse.streams import parse_file
     from npparse.train import train_model
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "ParseOptions",
     "Statistics",
     "TrainOptions",
+    "Word",
     "compare_parses",
     "describe_treebank",
     "draw_trees",
@@ -38,12 +39,13 @@ __getattr__ = exports(
         "ParseOptions": "options",
         "Statistics": "corpus",
         "TrainOptions": "options",
+        "Word": "model",
         "compare_parses": "evaluate",
         "describe_treebank": "corpus",
         "draw_trees": "draw",
         "evaluate_parses": "evaluate",
         "load_model": "model",
-        "parse_file": "parse",
+        "parse_file": "streams",
         "split_treebank": "corpus",
         "train_model": "train",
     },

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict
-from typing import Any, get_args
+from typing import Any
 
 import click
 
@@ -26,10 +26,6 @@ from quintet.records import RecordOptions
 from quintet.report import to_json
 
 
-def _choice(names: object) -> click.Choice[str]:
-    return click.Choice(get_args(names))
-
-
 def _degree(_context: click.Context, _param: click.Parameter, value: str | None) -> float | None:
     if value is None:
         return None
@@ -44,7 +40,7 @@ _gold_argument = click.argument("gold", type=shared.INPUT)
 _max_length_option = click.option("--max-length", default=MAX_LENGTH, metavar="N", help="Refuse longer sentences.")
 _convention_option = click.option(
     "--convention",
-    type=_choice(Convention),
+    type=shared.choice(Convention),
     default="conll2018",
     help="conll2018 counts punctuation and ignores subtypes of labels; conllx does neither.",
 )
@@ -53,7 +49,7 @@ _convention_option = click.option(
 @command(example="npparse train train.conllu -o english.model")
 @shared.input_argument
 @shared.model_output_option
-@click.option("--preset", type=_choice(Preset), default=TrainOptions.preset, help="Which parser to train.")
+@click.option("--preset", type=shared.choice(Preset), default=TrainOptions.preset, help="Which parser to train.")
 @click.option(
     "--max-degree", callback=_degree, default="inf", metavar="N|inf", help="Learn only arcs of at most this degree."
 )
@@ -84,12 +80,16 @@ def train(
 @click.option(
     "--from",
     "source_format",
-    type=_choice(InputFormat),
+    type=shared.choice(InputFormat),
     default="conll",
     help="Either CoNLL dialect, a tokenised sentence a line, or running text.",
 )
 @click.option(
-    "--to", "target_format", type=_choice(OutputFormat), show_default="as the input, or conllu", help="The dialect."
+    "--to",
+    "target_format",
+    type=shared.choice(OutputFormat),
+    show_default="as the input, or conllu",
+    help="The dialect.",
 )
 @click.option(
     "--max-degree", callback=_degree, metavar="N|inf", show_default="as in training", help="Limit non-projectivity."
@@ -108,7 +108,7 @@ def parse(
 ) -> None:
     """Give each word its HEAD and DEPREL, and its tags if it has none."""
     from npparse.model import load_model
-    from npparse.parse import parse_file
+    from npparse.streams import parse_file
 
     options = ParseOptions(**settings)
     parse_file(
@@ -194,7 +194,9 @@ def split(**settings: Any) -> None:
 
 @command(example="npparse draw parsed.conllu --sentence 3 -o tree.svg", framing=lambda _params, _source: PARAGRAPHS)
 @shared.input_argument
-@click.option("--to", type=_choice(Picture), show_default="text, or svg for -o X.svg", help="The kind of picture.")
+@click.option(
+    "--to", type=shared.choice(Picture), show_default="text, or svg for -o X.svg", help="The kind of picture."
+)
 @click.option("--sentence", type=int, metavar="N", help="Draw only the Nth sentence.")
 @shared.record_options
 def draw(file: str, to: Picture | None, sentence: int | None, records: RecordOptions) -> None:
@@ -212,11 +214,12 @@ def draw(file: str, to: Picture | None, sentence: int | None, records: RecordOpt
 @shared.output_option
 def info(model: str, features: bool, as_json: bool, output: str) -> None:
     """Describe a model."""
-    from npparse.model import load_model
+    from npparse.model import MODEL_FORMAT, Model
+    from quintet.container import load_model
     from quintet.info import info_report
 
-    loaded = load_model(model)
-    write_text(loaded.features if features else info_report(loaded._contents, as_json), output)
+    contents = load_model(model, MODEL_FORMAT)
+    write_text(Model(contents).features if features else info_report(contents, as_json), output)
 
 
 _batch = batch_command("npparse", "-i big.conllu.gz -o parsed.conllu -- parse -m english.model")

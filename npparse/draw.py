@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, islice
 
-from npparse.options import Picture, check_choice
+from npparse.options import Picture
 from npparse.treebank import treebank_of
 from quintet.binary import Readable
+from quintet.checks import check_choice
 from quintet.conll import DEPREL, FORM, UPOS, read_table
 from quintet.drawing import Canvas, element, svg, text_width
 from quintet.errors import DataError, UsageError
@@ -50,7 +51,7 @@ def draw_trees(
 ) -> None:
     """Draws all sentences, or only the one with this number, from 1."""
     records = records or RecordOptions()
-    check_choice("picture", target_format, Picture)
+    check_choice("to", target_format, Picture)
     if sentence is not None and not 0 < sentence <= sys.maxsize:
         raise UsageError(f"found the sentence number {sentence}, expected one from 1")
     whole = target_format == "svg" or sentence is not None

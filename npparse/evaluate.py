@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from npparse.options import Convention, check_choice
+from npparse.options import Convention
 from npparse.treebank import Treebank, read_treebank
 from quintet.binary import Readable
+from quintet.checks import check_choice
 from quintet.conll import DEPREL, FORM
 from quintet.errors import excerpt
 from quintet.report import signature

@@ -34,7 +34,7 @@ class Method:
     scout_words: int = 50_000
     scout_no_arcs: float = 1.0
     """The share of NO-ARC examples from which a scout learns."""
-    margin: float = 1.5
+    margin: float = 1.7
     """A configuration is easy if the scout's right answer leads by this much."""
 
 

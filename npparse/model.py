@@ -1,20 +1,37 @@
 """A trained parser with its tagger and tokeniser, and how it is stored."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from npparse.features import compile_features
+from npparse.options import ParseOptions
+from npparse.parse import CONFIDENCE, Parser
 from npparse.passes import Pass
 from npparse.scheme import MAX_LABELS, Scheme
 from npparse.tagging import TAG_COLUMNS
 from quintet import container
 from quintet.binary import Readable
+from quintet.conll import (
+    DEPREL,
+    FEATS,
+    FORM,
+    HEAD,
+    LEMMA,
+    MISC,
+    UPOS,
+    XPOS,
+    Row,
+    Sentence,
+    format_sentence,
+    sentences_of,
+)
 from quintet.contents import Contents, ModelFormat
-from quintet.errors import DataError
+from quintet.errors import DataError, UsageError, excerpt
+from quintet.framing import Block
 from quintet.info import describe
 from quintet.outputs import Writable
 from quintet_ext.linear_weights import Weights
@@ -24,6 +41,20 @@ if TYPE_CHECKING:
     from quintet.tokenizer import Tokenizer
 
 MODEL_FORMAT = ModelFormat("npparse model", 1)
+_SEPARATORS = frozenset("\0\t\n\r")
+
+
+@dataclass(frozen=True)
+class Word:
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    feats: str
+    head: int
+    """Counted from 1, with 0 for the root."""
+    deprel: str
+    confidence: float
 
 
 class Model:
@@ -32,12 +63,23 @@ class Model:
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
         with contents.validating():
-            self._scheme = _read_scheme(contents)
-            self._passes = [_read_pass(contents, self._scheme, n) for n in range(len(contents.meta["backward"]))]
-            self._coverage = {name: float(contents.meta["coverage"][name]) for name in TAG_COLUMNS}
-            self._max_degree: int | None = contents.options["max_degree"]
-            contents.require(self._passes, "it has no pass")
-            contents.require(self._max_degree is None or self._max_degree >= 0, "its degree is negative")
+            scheme, max_degree = _read_scheme(contents), contents.options["max_degree"]
+            passes = [_read_pass(contents, scheme, number) for number in range(len(contents.meta["backward"]))]
+            coverage = {name: float(contents.meta["coverage"][name]) for name in TAG_COLUMNS}
+            contents.require(passes, "it has no pass")
+            contents.require(max_degree is None or max_degree >= 0, "its degree is negative")
+        tagger = (lambda: self._tagger) if "tagger" in contents.parts else None
+        self._parser = Parser(scheme, passes, max_degree, coverage, tagger)
+
+    def parse(
+        self, words: Sequence[str], *, tags: Sequence[str] | None = None, options: ParseOptions | None = None
+    ) -> list[Word]:
+        """Parses one sentence. `tags` are coarse tags; the tagger predicts whatever is not given."""
+        options = replace(options or ParseOptions(), confidence=True)
+        rows = _rows(words, ["_"] * len(words) if tags is None else tags)
+        block = Block(format_sentence(Sentence(rows)).encode(), "<sentence>")
+        parsed = replace(block, data=self._parser.parse(block, options))
+        return [_word(row) for sentence in sentences_of(parsed) for row in sentence.rows]
 
     def save(self, file: Writable) -> None:
         container.save_model(self._contents, file)
@@ -66,6 +108,20 @@ class Model:
         return Tokenizer.from_contents(self._contents.part("tokenizer", TOKENIZER_FORMAT))
 
 
+def _rows(words: Sequence[str], tags: Sequence[str]) -> list[Row]:
+    if isinstance(words, str) or len(tags) != len(words):
+        raise UsageError("expected a list of words, and as many tags if any; split the sentence first")
+    for cell in (*words, *tags):
+        if not cell or not _SEPARATORS.isdisjoint(cell):
+            raise DataError(f"found the word or tag {excerpt(cell)}, expected text without a tab or line end")
+    return [[str(at + 1), word, "_", tags[at], *"______"] for at, word in enumerate(words)]
+
+
+def _word(row: Row) -> Word:
+    confidence = float(row[MISC].removeprefix(CONFIDENCE))
+    return Word(row[FORM], row[LEMMA], row[UPOS], row[XPOS], row[FEATS], int(row[HEAD]), row[DEPREL], confidence)
+
+
 def load_model(file: Readable) -> Model:
     return Model(container.load_model(file, MODEL_FORMAT))
 
@@ -88,7 +144,7 @@ def _read_scheme(contents: Contents) -> Scheme:
     contents.require(0 < len(scheme.labels) == len(scheme.places) <= MAX_LABELS, "its labels do not add up")
     contents.require(all(type(place) is int and 0 <= place <= 3 for place in scheme.places), "a label has no place")
     for text in [*scheme.labels, scheme.verb]:
-        contents.require(text.encode() and not set(text) & set("\0\t\n"), "a label cannot stand in a column")
+        contents.require(text.encode() and _SEPARATORS.isdisjoint(text), "a label cannot stand in a column")
     return scheme
 
 

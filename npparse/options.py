@@ -1,8 +1,9 @@
 """The options of training and parsing."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias
 
+from quintet.checks import check_choice, check_range
 from quintet.errors import UsageError
 from quintet.framing import LINES, PARAGRAPHS, Framing
 from quintet.options import DEFAULT_SEED
@@ -17,20 +18,13 @@ Convention: TypeAlias = Literal["conll2018", "conllx"]
 MAX_LENGTH = 10_000
 
 
-def check_choice(name: str, value: object, choices: object) -> None:
-    if value not in get_args(choices):
-        raise UsageError(f"found the {name} {value!r}, expected one of {', '.join(get_args(choices))}")
-
-
 def framing_of(source_format: InputFormat) -> Framing:
     return LINES if source_format == "tokens" else PARAGRAPHS
 
 
 def _check_limits(max_degree: float | None, max_length: int) -> None:
-    if max_degree is not None and max_degree < 0:
-        raise UsageError(f"found the degree {max_degree}, expected 0 or more")
-    if max_length < 1:
-        raise UsageError(f"found the length {max_length}, expected 1 or more")
+    check_range("max-degree", max_degree, 0)
+    check_range("max-length", max_length, 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,7 +80,6 @@ class Pass:
             "shift": self.shift,
             "single_root": self.scheme.single_root,
             "max_degree": UNLIMITED if max_degree is None else min(max_degree, UNLIMITED),
-            "shift_penalty": 0,
             "confidence": confidence,
         }
         attributes = Attributes(self.features.names, self.scheme.verb.encode())

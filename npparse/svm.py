@@ -23,7 +23,7 @@ class Solver:
     tolerance: float = 0.5
     min_count: int = 1
     """Rarer features are left out."""
-    floor: float = 0.002
+    floor: float = 0.003
     """Smaller weights are left out."""
 
 

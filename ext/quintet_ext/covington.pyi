@@ -13,7 +13,6 @@ class Settings(TypedDict):
     shift: bool
     single_root: bool
     max_degree: int
-    shift_penalty: float
     confidence: bool
 
 class Lesson(TypedDict):

@@ -25,7 +25,7 @@ from quintet_ext.rng cimport Rng, seeded, uniform
 cdef enum:
     OFFERS = 3
 
-cdef double SHARPNESS = 2.0 / UNIT  # Turns scores into log-odds; fitted on development data.
+cdef double SHARPNESS = 2.4 / UNIT  # Turns scores into log-odds; fitted on development data.
 
 
 cdef struct Settings:
@@ -33,7 +33,6 @@ cdef struct Settings:
     bint shift
     bint single_root
     int32_t max_degree
-    double shift_penalty
     bint confidence
 
 
@@ -236,9 +235,6 @@ cdef class Covington:
             choices.scores[<int>RIGHT_ARC] = BARRED
         if not self.settings.shift:
             choices.scores[<int>SHIFT] = BARRED
-        elif 0 < scores[<int>SHIFT] - scores[<int>NO_ARC] < self.settings.shift_penalty * UNIT:
-            # Going on costs only time, and a wrong SHIFT costs an arc.
-            choices.scores[<int>NO_ARC], choices.scores[<int>SHIFT] = scores[<int>SHIFT], scores[<int>NO_ARC]
 
     cdef int settle(self, Choices* choices, int action, int chosen) except -1 nogil:
         """Adds the arc of `action` if it was chosen, and otherwise remembers it if it is among the word's best."""
@@ -277,7 +273,7 @@ cdef class Covington:
             return best_label(&self.actions.scores[LEFT_ARC + (head < dependent)], ACTIONS, self.places, place)
         classifier.consider(self.attributes, &self.graph, &pair, dependent)
         if word.gold.head == head:
-            classifier.teach(word.gold.label)
+            classifier.teach(word.gold.label, self.row(dependent))
             if classifier.weights is None:
                 return word.gold.label
         return best_label(classifier.scores.data(), 1, self.places, place)
@@ -338,7 +334,7 @@ cdef class Covington:
             if self.labels is None:
                 choices.labels[action] = self.words[self.pair.i if action == LEFT_ARC else self.pair.j].gold.label
                 answer += ACTIONS * choices.labels[action]
-            self.actions.teach(answer)
+            self.actions.teach(answer, self.row(self.pair.j))
         elif not self.has_free_arc(choices) and uniform(&self.rng) < self.lesson.no_arc_share:
-            self.actions.teach(answer)
+            self.actions.teach(answer, self.row(self.pair.j))
         return own if uniform(&self.rng) < self.lesson.exploration else action

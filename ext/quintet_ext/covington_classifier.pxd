@@ -34,7 +34,7 @@ cdef class Classifier:
     cdef vector[int32_t] scores
 
     cdef int consider(self, Attributes words, Graph* graph, Pair* pair, int32_t dependent) except -1 nogil
-    cdef int teach(self, int32_t answer) except -1 nogil
+    cdef int teach(self, int32_t answer, size_t word) except -1 nogil
 
 
 cdef inline int32_t best_label(const int32_t* scores, size_t stride, vector[uint8_t]& places, int place) noexcept nogil:

@@ -23,7 +23,7 @@ cdef class Classifier:
             self.weights.score(self.keys.data(), self.keys.size(), self.found.data(), self.scores.data())
         return 0
 
-    cdef int teach(self, int32_t answer) except -1 nogil:
+    cdef int teach(self, int32_t answer, size_t word) except -1 nogil:
         cdef int32_t rival = BARRED
         cdef size_t other
         if self.examples is None:
@@ -32,5 +32,5 @@ cdef class Classifier:
             if other != <size_t>answer:
                 rival = max(rival, self.scores[other])
         if self.scores[answer] - rival < self.margin * UNIT:
-            self.examples.add(self.keys.data(), self.keys.size(), answer)
+            self.examples.add(self.keys.data(), self.keys.size(), answer, word)
         return 0

@@ -30,5 +30,6 @@ cdef class Examples:
     cdef vector[uint32_t] features  # The ids of all examples.
     cdef vector[size_t] ends        # Where each example ends in `features`.
     cdef vector[int32_t] answers
+    cdef FlatMap[size_t] hashes     # The number of each example by its hash, so that none is added twice.
 
-    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer) except -1 nogil
+    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer, size_t word) except -1 nogil

@@ -8,6 +8,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from quintet_ext.arrays cimport to_array
+from quintet_ext.hashing cimport combine
 from quintet_ext.simd cimport prefetch
 
 import numpy
@@ -156,9 +157,15 @@ def pack_weights(
 
 @cython.final
 cdef class Examples:
-    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer) except -1 nogil:
+    cdef int add(self, const uint64_t* keys, size_t count, int32_t answer, size_t word) except -1 nogil:
+        """Several walks over a treebank often meet the same example at the same word, and it counts once."""
         cdef size_t at
         cdef uint32_t id
+        cdef uint64_t hash = combine(word, answer)
+        for at in range(count):
+            hash = combine(hash, keys[at])
+        if self.hashes.insert(hash >> 1, self.answers.size())[0] < self.answers.size():
+            return 0
         for at in range(count):
             id = self.ids.insert(keys[at] >> 1, self.keys.size())[0]  # The map cannot hold a key of all ones.
             if id == self.keys.size():

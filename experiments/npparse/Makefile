@@ -1,0 +1,50 @@
+# Tables 1 to 3 of Nivre (2007), for the paper's parser and the default one, and each preset's LAS.
+# As in the paper, the limits 1 and 2 apply in parsing only, and the projective baseline is also trained projectively.
+
+include ../common.mk
+
+TREEBANKS ?= da_cdt nl_lassysmall de_gsd_small pt_bosque sl_ssj_small la_perseus en_ewt
+PRESETS ?= paper default
+DEGREES := inf 2 1 0
+
+part = $(wildcard $(DATA)/dep/$(1)/$(2).*)
+each = $(foreach treebank,$(TREEBANKS),$(foreach item,$(2),$(OUT)/$(treebank).$(item).$(1)))
+# A file is named TREEBANK.PRESET.DEGREE.KIND.
+field = $(word $(1),$(subst ., ,$*))
+trained = $(OUT)/$(call field,1).$(call field,2).$(if $(filter 0,$(call field,3)),0,inf).model
+gold = $(call part,$(call field,1),test)
+tables = python -m experiments.npparse.tables --folder $(OUT) $(addprefix --treebank ,$(TREEBANKS))
+
+.PHONY: all
+.SECONDEXPANSION:
+all: $(OUT)/table1.md $(PRESETS:%=$(OUT)/table2-%.md) $(PRESETS:%=$(OUT)/table3-%.md) $(OUT)/las.md
+
+$(OUT)/%.model: $$(call part,$$(call field,1),train) | $(OUT)
+	npparse train $< --preset $(call field,2) --max-degree $(call field,3) --no-tagger -o $@
+
+$(OUT)/%.parsed.gz: $$(trained)
+	npparse parse -m $< --max-degree $(call field,3) $(gold) -o $@
+
+$(OUT)/%.scores.json: $(OUT)/%.parsed.gz
+	npparse eval $(gold) $< --json -o $@
+
+$(OUT)/%.comparison.json: $(OUT)/$$(basename $$*).0.parsed.gz $(OUT)/%.parsed.gz
+	npparse compare $(gold) $^ --convention conllx --json -o $@
+
+$(OUT)/%.seconds.json: $$(trained)
+	python -m experiments.npparse.timing $< $(call field,3) $(gold) > $@
+
+$(OUT)/stats.json: $(foreach treebank,$(TREEBANKS),$(call part,$(treebank),train)) | $(OUT)
+	npparse stats $^ --json -o $@
+
+$(OUT)/table1.md: $(OUT)/stats.json
+	$(tables) data > $@
+
+$(OUT)/table2-%.md: $$(call each,comparison.json,$$*.inf $$*.2 $$*.1)
+	$(tables) accuracy $* > $@
+
+$(OUT)/table3-%.md: $$(call each,seconds.json,$$(addprefix $$*.,$(DEGREES)))
+	$(tables) time $* > $@
+
+$(OUT)/las.md: $(call each,inf.scores.json,$(PRESETS) accurate)
+	$(tables) las $(PRESETS) accurate > $@
