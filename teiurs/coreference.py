@@ -57,6 +57,11 @@ def is_associative(relation: Relation) -> bool:
     return LAYER_MARK not in relation.type and bool(_ASSOCIATIVE.search(kind_of(relation)))
 
 
+def has_own_type(unit: Unit) -> bool:
+    """Whether its type says more than that it is a mention."""
+    return bool(unit.type) and not unit.type.lower().startswith(MENTION)
+
+
 def mention_types(units: Iterable[Unit]) -> set[str]:
     """The types named so, or else all but those that are known to mark something else."""
     types = {name for name in {unit.type for unit in units} if not _NO_MENTIONS.fullmatch(name)}
@@ -71,19 +76,20 @@ def chains(document: Document, *, singletons: bool = True) -> list[Chain]:
     units = {unit.id: unit for unit in document.units if unit.spans}
     schemas = [schema for schema in document.schemas if is_chain(schema.type)]
     found = {s.id: Chain(s.id, [units[name] for name in s.members if name in units], s.features) for s in schemas}
-    owners = {name: schema.id for schema in reversed(schemas) for name in schema.members}
-    roots = _linked(document, owners, units, found)
-    types = mention_types(document.units)
-    for name, unit in units.items():
-        if name not in owners and (unit.type in types or name in roots):
-            root = roots.get(name, name)
-            found.setdefault(root, Chain("", [])).mentions.append(unit)
+    chained = {name for schema in schemas for name in schema.members}
+    roots, types = _linked(document, schemas, units), mention_types(document.units)
+    for name in () if chained >= units.keys() else units:
+        if name not in chained and (units[name].type in types or name in roots):
+            found.setdefault(roots.get(name, name), Chain("", [])).mentions.append(units[name])
     return _in_order(document, [chain for chain in found.values() if len(chain.mentions) > (not singletons)])
 
 
-def _linked(doc: Document, owners: dict[str, str], units: dict[str, Unit], fixed: dict[str, Chain]) -> dict[str, str]:
+def _linked(document: Document, schemas: list[Schema], units: dict[str, Unit]) -> dict[str, str]:
     """The root of each end of a coreference relation. Where a set has a schema, that is its root."""
-    parents: dict[str, str] = {}
+    if not (links := list(filter(is_coreference, document.relations))):
+        return {}
+    owners = {name: schema.id for schema in reversed(schemas) for name in schema.members}
+    fixed, parents = {schema.id for schema in schemas}, dict[str, str]()
 
     def root(name: str) -> str:
         while (parent := parents.setdefault(name, name)) != name:
@@ -91,7 +97,7 @@ def _linked(doc: Document, owners: dict[str, str], units: dict[str, Unit], fixed
             name = parents[name]
         return name
 
-    for relation in filter(is_coreference, doc.relations):
+    for relation in links:
         ends = (relation.source, relation.target)
         if all(end in units or end in fixed for end in ends):
             child, parent = sorted((root(owners.get(end, end)) for end in ends), key=fixed.__contains__)

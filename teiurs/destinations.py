@@ -1,7 +1,7 @@
 """Where converted documents go: one after another into a stream, or each into files of its own."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Set
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,7 +32,7 @@ def safe_stem(name: str) -> str:
 @dataclass
 class Folder:
     path: Path
-    protected: Collection[Path] = ()
+    protected: Set[Path]
     """Files that are being read."""
     _stems: Ids = field(default_factory=Ids)
 
@@ -53,7 +53,7 @@ class Folder:
             write_text(text, self.path / name)
 
 
-def write_beside(files: Files, output: Path, archive: bool) -> None:
+def write_beside(files: Files, output: Path, archive: bool, protected: Set[Path]) -> None:
     """The files of one document, named after `output`."""
     if archive:
         from teiurs.formats.txm import zipped
@@ -64,4 +64,4 @@ def write_beside(files: Files, output: Path, archive: bool) -> None:
     if output.name not in files:
         suffix = format_suffix(next(iter(files)))
         raise UsageError(f"found -o {output}, expected a folder (end it with /) or a name that ends in {suffix}")
-    Folder(output.parent).write(files)
+    Folder(output.parent, protected - {output.resolve()}).write(files)

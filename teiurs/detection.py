@@ -23,9 +23,9 @@ _SUPPORT_ROOTS = ("words", "markables", "common_paths", "annotationscheme", "cus
 
 
 def detect(source: Input) -> str | None:
-    suffix, head, root = format_suffix(source.name), source.head(), source.root()
+    suffix, head, root = format_suffix(source.name), source.head, source.root
     other, paired = _COMPANIONS.get(suffix, ("", None))
-    if paired and source.find(source.stem + other):
+    if paired and source.find(*source.companions(other)):
         return paired
     if source.stream.head().startswith(ZIP_MAGIC):
         return "txm"
@@ -50,10 +50,10 @@ def format_of(source: Input) -> str:
     if name:
         return name
     head = source.stream.head()
-    if not source.head().strip():
+    if not source.head.strip():
         source.whole().text()  # Names the cause if it is binary or in another encoding.
         raise DataError("found an empty file, expected a document", source.name)
-    found = f"the root element <{source.root()}>" if source.root() else "no format that teiurs knows"
+    found = f"the root element <{source.root}>" if source.root else "no format that teiurs knows"
     message = f"found {found}{resemblance(head)}; name the format with --from: one of {', '.join(READABLE)}"
     raise DataError(message, source.name)
 
@@ -96,7 +96,7 @@ def _is_wanted(found: str, wanted: str | None) -> bool:
 
 
 def _is_support(source: Input) -> bool:
-    return format_suffix(source.name) in _SUPPORT_SUFFIXES or source.root() in _SUPPORT_ROOTS
+    return format_suffix(source.name) in _SUPPORT_SUFFIXES or source.root in _SUPPORT_ROOTS
 
 
 def _is_main(source: Input, name: str) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from quintet.drawing import printable
 from teiurs.assignment import assign
-from teiurs.coreference import MENTION, chain_of, chains, is_associative, is_chain, is_coreference
+from teiurs.coreference import chain_of, chains, has_own_type, is_associative, is_chain, is_coreference
 from teiurs.features import as_text
 from teiurs.matching import Doubts, Place, Placed
 from teiurs.metrics import Overlaps
@@ -65,17 +65,20 @@ def _chains(ours: Placed, theirs: Placed) -> Iterator[Row]:
     for index, chain in enumerate(ours.chains):
         for place in chain:
             if place in owners and partners.get(index) != owners[place]:
-                old, new = _company(ours, chain, place), _company(theirs, theirs.chains[owners[place]], place)
+                other = theirs.chains[owners[place]]
+                old, new = _company(ours, chain, other, place), _company(theirs, other, chain, place)
                 yield "~", "chain", place[0][0], f"{_quoted(ours, place)} {old} → {new}"
 
 
-def _company(side: Placed, chain: list[Place], place: Place) -> str:
-    other = next((other for other in chain if other != place), None)
-    return f"with {_quoted(side, other)}" if other else "alone"
+def _company(side: Placed, chain: list[Place], other: list[Place], place: Place) -> str:
+    """Names a mention that the other chain lacks, if there is one."""
+    common = set(other)
+    mate = min((mate for mate in chain if mate != place), key=common.__contains__, default=None)
+    return f"with {_quoted(side, mate)} (a chain of {len(chain)})" if mate else "alone"
 
 
 def _described(unit: Unit) -> dict[str, object]:
-    return unit.features | ({} if unit.type.lower().startswith(MENTION) else {"unit type": unit.type})
+    return unit.features | ({"unit type": unit.type} if has_own_type(unit) else {})
 
 
 def _features(ours: Placed, theirs: Placed) -> Iterator[Row]:

@@ -6,15 +6,17 @@ from collections.abc import Iterable, Sequence
 
 _NAME_START = "A-Za-z_À-ÖØ-öø-ÿĀ-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώА-я一-龥"
 """Letters that every edition of XML allows in a name."""
-_NOT_IN_NAME = re.compile(f"[^{_NAME_START}0-9.-]")
-_STARTS_NAME = re.compile(f"[{_NAME_START}]")
+_NOT_IN_NAME = f"[^{_NAME_START}0-9.-]"
+_ASCII_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_.-]*")
 _NUMBER = re.compile(r"[0-9]+$")
 
 
 def xml_name(text: str) -> str:
     """`text` itself if it is a name without a colon, else the nearest one."""
-    name = _NOT_IN_NAME.sub("_", text)
-    return name if _STARTS_NAME.match(name) else f"_{name}"
+    if _ASCII_NAME.fullmatch(text):
+        return text
+    name = re.sub(_NOT_IN_NAME, "_", text)
+    return name if name[:1].isalpha() or name[:1] == "_" else f"_{name}"
 
 
 class Ids:

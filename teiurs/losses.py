@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TypeAlias
 
-from teiurs.coreference import COREFERENCE, MENTION, Chain, chain_of, is_chain, is_coreference
+from teiurs.coreference import COREFERENCE, Chain, chain_of, has_own_type, is_chain, is_coreference
 from teiurs.model import Annotation, Document, Tokens
 from teiurs.segmentation import joined_tokens, segment_text
 
@@ -68,8 +68,8 @@ def flat_segmentation(document: Document, chains: list[Chain]) -> Counts:
     return segmentation(replace(document, text=document.text.replace("\n", " "), paragraphs=blocks), chains)
 
 
-def unit_details(document: Document, _: list[Chain]) -> Counts:
-    yield "unit types", sum(not unit.type.lower().startswith(MENTION) for unit in document.units if unit.type)
+def unit_details(document: Document, chains: list[Chain]) -> Counts:
+    yield "mention types", sum(has_own_type(unit) for chain in chains for unit in chain.mentions)
     yield "unit features", _features(document.units)
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from quintet.errors import warn
 from teiurs.alignment import Alignment
 from teiurs.assignment import assign
-from teiurs.coreference import chains
+from teiurs.coreference import LAYER_MARK, chains, is_associative, is_chain, is_coreference
 from teiurs.heads import head_of, syntactic_heads
 from teiurs.metrics import Clusters
 from teiurs.model import Document, Span, Unit
@@ -41,6 +41,9 @@ class Placed:
         self.document, self.alignment, self._doubts = document, Alignment(document, base), doubts
         if doubt := self.alignment.doubt():
             doubts.add("text", doubt, document)
+        if unknown := _unknown_type(document):
+            remedy = f"if it is coreference, convert it with --rename '{unknown}=coreference'"
+            doubts.add("type", f"{document.name} has no chains, but links of the type {unknown}; {remedy}", document)
         self.units: dict[Place, Unit] = {}
         self.chains: list[list[Place]] = []
         for chain in chains(document):
@@ -66,6 +69,14 @@ class Placed:
                 message = f"{self.document.text_of(unit)!r} has no head and no tree, so its first word stands in"
                 self._doubts.add("head", message, self.document, unit.line)
         return heads
+
+
+def _unknown_type(document: Document) -> str | None:
+    """A type of schema or relation that may be meant as coreference, where nothing is known to be."""
+    if any(is_chain(schema.type) for schema in document.schemas) or any(map(is_coreference, document.relations)):
+        return None
+    types = [schema.type for schema in document.schemas] + [r.type for r in document.relations if not is_associative(r)]
+    return next((name for name in types if LAYER_MARK not in name), None)
 
 
 def matched(key: Placed, response: Placed, match: Match) -> Clusters:

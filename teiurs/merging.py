@@ -6,7 +6,16 @@ from dataclasses import replace
 
 from quintet.errors import DataError, warn
 from teiurs.alignment import Alignment
-from teiurs.coreference import LAYER_MARK, MENTION, chain_of, chains, is_associative, is_chain, is_coreference
+from teiurs.coreference import (
+    LAYER_MARK,
+    MENTION,
+    chain_of,
+    chains,
+    has_own_type,
+    is_associative,
+    is_chain,
+    is_coreference,
+)
 from teiurs.ids import Ids
 from teiurs.model import Annotation, Document, Features, Relation, Schema, Sentence, Span, Tokens, Unit
 from teiurs.pairing import versions
@@ -39,6 +48,9 @@ def _merged(document: Document, layer: Document, name: str | None) -> Document:
     if layer.tokens.features:
         _add_token_features(result, layer, alignment)
     moved = replace(layer, units=[replace(unit, spans=alignment.spans(unit.spans)) for unit in layer.units])
+    if not name and document.units and all(map(has_own_type, document.units)):
+        for unit in moved.units:  # One unit named mention would make all the others count as something else.
+            unit.type = unit.type if has_own_type(unit) else ""
     twins = {} if name else _twins(document, moved)
     if not name and _contradicts(document, moved, twins):
         name, twins = stem_of(layer.file or layer.name), {}
@@ -114,7 +126,10 @@ def _add_annotations(document: Document, layer: Document, twins: dict[str, str],
     fresh = [annotation for annotation in layer.annotations() if annotation.id not in names]
     for annotation in layer.annotations():
         if (twin := ours.get(names.get(annotation.id, ""))) is not None:
-            twin.features = _united(document, twin.features, annotation.features)
+            typed = isinstance(annotation, Unit) and has_own_type(annotation) and annotation.type != twin.type
+            twin.features = _united(
+                document, twin.features, ({"type": annotation.type} if typed else {}) | annotation.features
+            )
     names |= {annotation.id: ids.like(annotation.id) for annotation in fresh}
     added = [_renamed(annotation, names, prefix) for annotation in fresh]
     for schema in (schema for schema in layer.schemas if isinstance(ours.get(names[schema.id]), Schema)):

@@ -4,8 +4,10 @@ The metamodel is Widlöcher and Mathet's (2012). Every place is a pair of charac
 """
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import Counter, UserDict
+from collections.abc import Callable, MutableMapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from teiurs.problems import Problem
@@ -17,6 +19,8 @@ Span: TypeAlias = tuple[int, int]
 """Start and end, the end excluded."""
 Features: TypeAlias = dict[str, Any]
 """A feature structure. A value is a string, a number, a truth value, None, a list of values, or a feature structure."""
+Column: TypeAlias = dict[int, Any]
+"""One feature of the tokens, by their indexes."""
 
 BLANKS = " \t\n\r\f\v"
 
@@ -65,13 +69,24 @@ class Sentence:
     features: Features = field(default_factory=dict)
 
 
+class LateColumns(UserDict[str, Column]):
+    """Token features that are put together when first asked for, since scoring and counting never ask."""
+
+    def __init__(self, build: Callable[[], dict[str, Column]]) -> None:
+        self._build = build
+
+    @cached_property
+    def data(self) -> dict[str, Column]:  # type: ignore[override]
+        return self._build()
+
+
 @dataclass(slots=True)
 class Tokens:
     """The tokens in text order, by column. Each covers at least one character."""
 
     starts: list[int] = field(default_factory=list)
     ends: list[int] = field(default_factory=list)
-    features: dict[str, dict[int, Any]] = field(default_factory=dict)
+    features: MutableMapping[str, Column] = field(default_factory=dict)
     """By name, then by the token's index."""
     empty: set[int] = field(default_factory=set)
     """The indexes of the tokens that are not pronounced. The text has the sign ∅ for each."""
@@ -127,7 +142,8 @@ class Document:
 
 def position(unit: Unit) -> Span:
     """Sorts units by where they start, the longest first."""
-    return (unit.spans[0][0], -unit.spans[-1][1]) if unit.spans else (0, 0)
+    spans = unit.spans
+    return (spans[0][0], -spans[-1][1]) if spans else (0, 0)
 
 
 def hull(unit: Unit) -> Span:

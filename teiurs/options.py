@@ -1,6 +1,7 @@
 """The choices that reading, writing and scoring offer."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from quintet.checks import check_choice
@@ -18,6 +19,8 @@ class ReadOptions:
     format: str | None = None
     encoding: str | None = None
     layer: str | None = None
+    types: Mapping[str, str] = field(default_factory=dict)
+    """New names for types of units, relations and schemas."""
     on_error: Literal["stop", "skip"] = "stop"
     shard: Shard | None = None
     thorough: bool = False

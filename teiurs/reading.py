@@ -16,6 +16,7 @@ from teiurs.formats import FORMATS, READABLE
 from teiurs.model import Document
 from teiurs.options import ReadOptions
 from teiurs.problems import RULES, grouped
+from teiurs.segmentation import segment_text
 from teiurs.sources import open_input, skipping
 
 Files: TypeAlias = Readable | Iterable[Readable]
@@ -33,7 +34,14 @@ def read(
 def documents_of(corpus: Corpus) -> Iterator[Document]:
     items = [corpus] if isinstance(corpus, Document) or _is_one(corpus) else corpus
     for item in cast("Iterable[Readable | Document]", items):
-        yield from [item] if isinstance(item, Document) else read(item)
+        yield from [_segmented(item)] if isinstance(item, Document) else read(item)
+
+
+def _segmented(document: Document) -> Document:
+    """A document that was made in Python may have only its text."""
+    if not document.tokens:
+        segment_text(document := replace(document), tokenised=False)
+    return document
 
 
 def _is_one(files: object) -> bool:
@@ -80,6 +88,8 @@ def read_file(file: Readable, options: ReadOptions) -> Iterator[Document]:
 def _finished(document: Document, options: ReadOptions) -> Document:
     if options.layer:
         _select_layer(document, options.layer)
+    for annotation in document.annotations() if options.types else ():
+        annotation.type = options.types.get(annotation.type, annotation.type)
     settle_links(document)
     if document.problems and not options.thorough:
         _warn_of_problems(document)

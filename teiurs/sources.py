@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from quintet.binary import ByteSource, Readable, name_of, open_bytes, read_bytes
@@ -24,8 +25,8 @@ _HEAD = 1 << 16
 _ROOT = re.compile(
     r"\s*(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)\s*)*+<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.S
 )
-_SIDE_FOLDERS = ("urs", "annotations", "xml", "texts", "txm")
-"""TXM keeps texts and annotations in folders side by side, so the corpus is the folder above these."""
+_SIDE_FOLDERS = ("urs", "annotations", "xml", "texts", "txm", "corpus", "aa_fichiers", "ac_fichiers")
+"""TXM, Glozz and ANCOR keep texts and annotations in folders side by side, so the corpus is the folder above these."""
 
 
 def stem_of(name: str) -> str:
@@ -44,19 +45,26 @@ class Part:
     encoding: str | None
 
     def xml(self) -> Element:
-        return parse_xml(self.data, self.name, self.encoding)
+        return parse_xml(self.data, self.name, self._encoding())
 
     def text(self) -> str:
-        return decode(self.data, self.name, self.encoding)
+        return decode(self.data, self.name, self._encoding())
+
+    def _encoding(self) -> str | None:
+        """A document's files may differ, so --encoding is not for one that is plainly UTF-8."""
+        is_utf8 = self.encoding and not self.data.isascii() and "\ufffd" not in self.data.decode(errors="replace")
+        return "utf-8" if is_utf8 and b"\0" not in self.data else self.encoding
 
 
 class Input:
     def __init__(self, stream: ByteSource, path: Path | None, options: ReadOptions) -> None:
         self.name, self.stem, self.path, self.options = stream.name, stem_of(stream.name), path, options
         self.stream = stream
-        if stream.stored_size is None and self.head().lstrip().startswith("<") and not self.root():
+        if stream.stored_size is None and self.head.lstrip().startswith("<") and not self.root:
             self.stream = ByteSource(io.BytesIO(self.whole().data), self.name)  # A slow pipe has not shown its root.
+            del self.head
 
+    @cached_property
     def head(self) -> str:
         """The first characters, decoded as well as may be, for detecting the format."""
         head = self.stream.head()[:_HEAD]
@@ -66,9 +74,10 @@ class Input:
             return ""
         return head.decode(errors="replace")
 
+    @property
     def root(self) -> str:
         """The local name of the root element, if the input is XML or SGML."""
-        return match[1] if (match := _ROOT.match(self.head())) else ""
+        return match[1] if (match := _ROOT.match(self.head)) else ""
 
     def whole(self) -> Part:
         return Part(self.name, b"".join(self.stream.chunks()), self.options.encoding)
@@ -78,7 +87,7 @@ class Input:
         if self.path is None:
             return None
         folder = self.path.absolute().parent
-        corpus = (folder.parent if folder.name.lower() in _SIDE_FOLDERS else folder).resolve()
+        corpus = (folder.parent if self._is_in_side_folder() else folder).resolve()
         for candidate in candidates:
             stem, suffix = os.path.splitext(candidate)
             for name in (stem + ending + packed for ending in (suffix, suffix.upper()) for packed in COMPRESSED):
@@ -87,9 +96,19 @@ class Input:
                     return path
         return None
 
+    def companions(self, ending: str) -> list[str]:
+        """Where the file with this stem and ending may be."""
+        return [
+            self.stem + ending,
+            *(f"../{folder}/{self.stem}{ending}" for folder in _SIDE_FOLDERS if self._is_in_side_folder()),
+        ]
+
+    def _is_in_side_folder(self) -> bool:
+        return self.path is not None and self.path.absolute().parent.name.lower() in _SIDE_FOLDERS
+
     def annotation_file(self) -> Path | None:
         """The `-urs.xml` file that annotates this text, if there is one."""
-        found = self.find(*(f"{folder}{self.stem}-urs.xml" for folder in ("", "../urs/", "../annotations/")))
+        found = self.find(*self.companions("-urs.xml"))
         return None if found and self.path and found.samefile(self.path) else found
 
     def part(self, path: Path) -> Part:
@@ -105,8 +124,8 @@ class Input:
     def pair(self, suffix: str, other: str) -> tuple[Part, Part]:
         """The two files of a document, whichever of them this input is."""
         if self.path and (found := self.find(self.stem + other)) and found.samefile(self.path):
-            return self.beside(self.stem + suffix), self.whole()
-        return self.whole(), self.beside(self.stem + other)
+            return self.beside(*self.companions(suffix)), self.whole()
+        return self.whole(), self.beside(*self.companions(other))
 
     def records(self, framing: Framing, parse: Callable[[Block], Iterator[Document]]) -> Iterator[Document]:
         """The documents of a file of many, or of its shard, one at a time."""

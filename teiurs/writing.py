@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
 
@@ -46,17 +46,19 @@ def convert_file(
     target_format: str,
     source_format: str | None = None,
     layer: str | None = None,
+    types: Mapping[str, str] | None = None,
     options: WriteOptions = _DEFAULTS,
     records: RecordOptions = _RECORDS,
 ) -> Counter[str]:
     """Reads and writes, as `convert` does. In a folder, the only document of a file is named after the file."""
     writer, named = _Writer(target_format, options, records), reading.listed(files)
-    found = reading.inputs(named, ReadOptions(source_format, records.encoding, layer, records.on_error, records.shard))
+    how = ReadOptions(source_format, records.encoding, layer, types or {}, records.on_error, records.shard)
+    found = reading.inputs(named, how)
+    writer.inputs.update(Path(name_of(file)).resolve() for file, _ in found)
     apart = bool(records.shard) and not writer.form.joins
     many = len(named) > 1 or any(os.path.isdir(name_of(file)) for file in named)
     if is_folder(records.output, many or apart or writer.several_files):
-        documents = chain.from_iterable(_with_stems(file, own) for file, own in found)
-        return writer.to_folder(documents, {Path(name_of(file)).resolve() for file, _ in found})
+        return writer.to_folder(chain.from_iterable(_with_stems(file, own) for file, own in found))
     if apart:
         raise UsageError(f"files in the format {target_format} cannot be joined, so --shard needs a folder for -o")
     return writer.to_file(chain.from_iterable(reading.read_file(file, own) for file, own in found))
@@ -77,11 +79,11 @@ class _Writer:
             raise UsageError(f"--pointers and --place are for the format tei, not {name}; leave them out")
         self._name, self._options, self._records, self._losses = name, options, records, Counter[str]()
         self._header = csv.header(options) if name == "csv" else ""
-        self.form = FORMATS[name]
+        self.form, self.inputs = FORMATS[name], set[Path]()
         self.several_files = self.form.several_files or options.place == "external"
 
-    def to_folder(self, documents: Iterable[tuple[str, Document]], inputs: Collection[Path] = ()) -> Counter[str]:
-        folder = Folder(Path(name_of(self._records.output)), inputs)
+    def to_folder(self, documents: Iterable[tuple[str, Document]]) -> Counter[str]:
+        folder = Folder(Path(name_of(self._records.output)), self.inputs)
         for files in self._rendered((d, Target(self._options, folder.stem(name))) for name, d in documents):
             folder.write({name: self._header + text for name, text in files.items()})
         return self._losses
@@ -103,7 +105,7 @@ class _Writer:
         archive = self._name == "txm" and format_suffix(output) in (".urs", ".zip")
         target = Target(self._options, stem_of(os.fspath(output)), archive=archive)
         for files in self._rendered((document, target) for document in self._only(documents)):
-            write_beside(files, Path(output), archive)
+            write_beside(files, Path(output), archive, self.inputs)
 
     def _stream(self, documents: Iterator[Document], output: Writable) -> None:
         with open_output(output) as stream:

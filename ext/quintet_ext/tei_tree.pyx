@@ -4,7 +4,7 @@ It reads lxml's nodes through lxml's public C interface, and knows elements and 
 """
 
 from cython.operator cimport dereference
-from libc.string cimport strcmp, strlen
+from libc.string cimport strcmp, strlen, strspn
 from libcpp.string cimport string
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
@@ -59,8 +59,12 @@ cdef inline bint is_blank(char byte) noexcept:
     return byte == c' ' or byte == c'\n' or byte == c'\t' or byte == c'\r'
 
 
+cdef inline bint same(const char* one, const char* other) noexcept:
+    return one[0] == other[0] and strcmp(one, other) == 0
+
+
 cdef inline bint is_named(const xmlNode* node, const char* name) noexcept:
-    return node.type == XML_ELEMENT_NODE and strcmp(<const char*>node.name, name) == 0
+    return node.type == XML_ELEMENT_NODE and same(<const char*>node.name, name)
 
 
 cdef inline const char* value_of(const xmlAttr* attribute) noexcept:
@@ -71,14 +75,14 @@ cdef inline const char* value_of(const xmlAttr* attribute) noexcept:
 
 cdef const char* attribute_of(const xmlNode* node, const char* name) noexcept:
     cdef const xmlAttr* attribute = node.properties
-    while attribute and strcmp(<const char*>attribute.name, name) != 0:
+    while attribute and not same(<const char*>attribute.name, name):
         attribute = attribute.next
     return value_of(attribute) if attribute else NULL
 
 
 cdef inline bint has_value(const xmlNode* node, const char* name, const char* value) noexcept:
     cdef const char* found = attribute_of(node, name)
-    return found and strcmp(found, value) == 0
+    return found and same(found, value)
 
 
 cdef inline str decoded(const char* text):
@@ -193,7 +197,7 @@ cdef class Transcript:
             return 0
         cdef const char* space = attribute_of(node, "space")
         if space:
-            verbatim = strcmp(space, "preserve") == 0
+            verbatim = same(space, "preserve")
         cdef size_t first_run = self._runs.size()
         cdef Py_ssize_t raw = self._raw
         if role == Role.WORD and not self._in_word:
@@ -305,14 +309,16 @@ cdef class Transcript:
         cdef size_t size
         cdef bint blank
         if verbatim:
-            self._gap = NO_GAP
+            self._gap, size = NO_GAP, strlen(text)
+            self.loose |= not self._in_word and strspn(text, " \n\t\r") < size
+            return self._copy(text, size)
         while text[0]:
             size, blank = 1, is_blank(text[0])
             while text[size] and not blank and not is_blank(text[size]):
                 size += 1
-            if verbatim or not blank:
+            if not blank:
                 self._copy(text, size)
-                self.loose |= not blank and not self._in_word
+                self.loose |= not self._in_word
             else:
                 self._raw += 1
                 if text[0] == c' ' or self._spacing != Spacing.DROP_BREAKS:

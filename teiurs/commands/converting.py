@@ -24,6 +24,12 @@ from teiurs.formats import WRITABLE
 from teiurs.options import Table
 
 
+def _renames(_context: click.Context, _param: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in value for value in values):
+        raise click.BadParameter("expected OLD=NEW, such as Referent=chain")
+    return dict(value.rpartition("=")[::2] for value in values)
+
+
 @command(
     example="""teiurs convert dialogue.aa --to tei -o dialogue.xml
     teiurs convert corpus/ --to conll2012 --no-singletons -o all.conll
@@ -47,12 +53,25 @@ from teiurs.options import Table
 @singletons_option
 @strict_option
 @layer_option
+@click.option(
+    "--rename",
+    "types",
+    multiple=True,
+    callback=_renames,
+    metavar="OLD=NEW",
+    help="Rename a type, as in Referent=chain. May be repeated.",
+)
 @encoding_option
 @jobs_option
 @on_error_option
 @shard_option
 def convert(
-    files: tuple[str, ...], target_format: str, source_format: str | None, layer: str | None, **options: Any
+    files: tuple[str, ...],
+    target_format: str,
+    source_format: str | None,
+    layer: str | None,
+    types: dict[str, str],
+    **options: Any,
 ) -> None:
     """Convert files and folders to another format.
 
@@ -64,6 +83,7 @@ def convert(
         target_format=target_format,
         source_format=source_format,
         layer=layer,
+        types=types,
         options=teiurs.WriteOptions(**options),
         records=records,
     )

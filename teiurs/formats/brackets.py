@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from teiurs.coreference import CHAIN
 from teiurs.model import Schema, Span
 
-_BRACKET = re.compile(r"(\(?)([^()|]+)(\)?)|(?<=.)\||(.)")
+_BRACKET = re.compile(r"(\(?)([^()|]+)(\)?)")
+_CELL = re.compile(r"(?:\(?[^()|]++\)?\|?)++")
 
 
 class Bracket(NamedTuple):
@@ -19,13 +19,9 @@ class Bracket(NamedTuple):
     closing: str
 
 
-@lru_cache(1 << 14)
-def split_brackets(cell: str) -> list[tuple[bool, str, bool]] | None:
-    """Whether it opens, its label, and whether it closes, for each bracket. None if the cell is malformed."""
-    found = _BRACKET.findall(cell)
-    if any(stray for *_, stray in found):
-        return None
-    return [(bool(opens), label, bool(closes)) for opens, label, closes, _ in found if label]
+def split_brackets(cell: str) -> list[tuple[str, str, str]]:
+    """The opening bracket, label and closing bracket of each. A malformed cell is one bare label."""
+    return _BRACKET.findall(cell) if _CELL.fullmatch(cell) else [("", cell, "")]
 
 
 def cells(brackets: Iterable[Bracket], separator: str) -> dict[int, str]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import zip_longest
 
 from quintet.errors import DataError, excerpt
@@ -14,7 +15,7 @@ from teiurs.features import as_text
 from teiurs.formats.brackets import Bracket, cells, chain_id, chain_schemas, crossing, split_brackets
 from teiurs.ids import numbers
 from teiurs.losses import other_token_features
-from teiurs.model import Document, Unit
+from teiurs.model import Column, Document, LateColumns, Unit
 from teiurs.segmentation import from_words, sentence_runs
 from teiurs.sources import Documents, Input
 from teiurs.targets import Target, clusters, overt_tokens
@@ -28,6 +29,7 @@ _CONLLU = ("lemma", "pos", "xpos", "msd")
 _NOTHING = frozenset(("-", "_", "*", ""))
 _MARK = re.compile(r" *([-_]|\(.*\d.*|.*\d.*\)) *")
 _BLANKS = re.compile(r"[ \t]+")
+_split = lru_cache(1 << 14)(split_brackets)
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -67,12 +69,15 @@ def _document(block: Block, name: str, lines: list[str], used: list[int]) -> Doc
     ends = [index for index in range(1, len(used)) if used[index] > used[index - 1] + 1]
     document = from_words(name, words, ends)
     document.file = block.name
-    for offset, column in enumerate(columns[place + 1 :]):
-        if not _NOTHING.issuperset(column):
-            feature = names[offset] if offset < len(names) else f"column{place + offset + 2}"
-            document.tokens.features[feature] = {i: cell for i, cell in enumerate(column) if cell not in _NOTHING}
+    document.tokens.features = LateColumns(partial(_features, columns, place + 1, names))
     _add_mentions(document, marks, [block.line + index for index in used])
     return document
+
+
+def _features(columns: Sequence[Sequence[str]], first: int, names: Sequence[str]) -> dict[str, Column]:
+    labels = [*names, *(f"column{number + 1}" for number in range(first + len(names), len(columns)))]
+    filled = (pair for pair in zip(labels, columns[first:], strict=False) if not _NOTHING.issuperset(pair[1]))
+    return {name: {i: cell for i, cell in enumerate(column) if cell not in _NOTHING} for name, column in filled}
 
 
 def _rows(block: Block, lines: list[str], used: list[int]) -> list[list[str]]:
@@ -106,13 +111,13 @@ def _add_mentions(document: Document, marks: list[str], lines: list[int]) -> Non
     members: defaultdict[str, list[str]] = defaultdict(list)
     for index in [index for index, mark in enumerate(marks) if mark not in _NOTHING]:
         mark, line = marks[index].strip(" "), lines[index]
-        for opens, label, closes in () if mark in _NOTHING else split_brackets(mark) or [(False, mark, False)]:
+        for opens, label, closes in () if mark in _NOTHING else _split(mark):
             if opens:
                 units.append(Unit(f"m{len(units) + 1}", MENTION, ((starts[index], 0),), {}, line))
                 members[label].append(units[-1].id)
                 opened[label].append(units[-1])
             elif not opened[label]:  # Potsdam repeats the bare label inside a mention.
-                raise DataError(_unopened(mark, closes), document.file, line)
+                raise DataError(_unopened(mark, bool(closes)), document.file, line)
             if closes:
                 unit = opened[label].pop()
                 unit.spans = ((unit.spans[0][0], ends[index]),)

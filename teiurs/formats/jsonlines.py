@@ -112,7 +112,7 @@ def _depth(value: Any) -> int:
 def write(document: Document, target: Target) -> str:
     overt = {index: place for place, index in enumerate(overt_tokens(document, target))}
     runs = [kept for run in sentence_runs(document) if (kept := [index for index in run if index in overt])]
-    words, features = document.words(), dict(document.tokens.features)
+    words, features = document.words(), {**document.tokens.features}
     speakers = features.pop("speaker", {})
     record: dict[str, Any] = {
         "doc_key": document.name,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from quintet.framing import Block
 from quintet.sniff import resemblance
 from teiurs.checking import settle_spans
-from teiurs.coreference import CHAIN, COREFERENCE, MENTION, Chain, chains
+from teiurs.coreference import CHAIN, COREFERENCE, MENTION, Chain, chains, has_own_type
 from teiurs.features import as_text
 from teiurs.formats.brackets import chain_id, crossing
 from teiurs.ids import numbers
@@ -194,4 +194,4 @@ def _attributes(unit: Unit, target: Target) -> dict[str, str]:
         key: as_text(v) for key, v in unit.features.items() if _NAME.fullmatch(key) and key.upper() not in reserved
     }
     target.lose("unit features whose names cannot be attributes", len(unit.features) - len(values))
-    return values | ({_UNIT_TYPE: unit.type} if unit.type and not unit.type.lower().startswith(MENTION) else {})
+    return values | ({_UNIT_TYPE: unit.type} if has_own_type(unit) else {})

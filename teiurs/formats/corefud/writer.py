@@ -10,7 +10,7 @@ from typing import Any
 
 from quintet import conll
 from quintet.conll import FORM, ID, MISC, Row
-from teiurs.coreference import MENTION, Chain, chain_of, chains, is_associative, is_coreference, kind_of
+from teiurs.coreference import Chain, chain_of, chains, has_own_type, is_associative, is_coreference, kind_of
 from teiurs.formats.brackets import Bracket, cells, crossing
 from teiurs.formats.conll2012 import cell_text
 from teiurs.formats.corefud import (
@@ -171,7 +171,7 @@ class _Entities:
 
     def _values(self, unit: Unit) -> dict[str, str]:
         features = dict(unit.features)
-        if unit.type and not unit.type.lower().startswith(MENTION):
+        if has_own_type(unit):
             features[UNIT_TYPE] = unit.type
         indexes = [index for run in self._runs[unit.id] for index in run]
         if "head" in self._fields and str(features.get("head")) not in map(str, range(1, len(indexes) + 1)):

@@ -1,6 +1,6 @@
 """Writes an MMAX2 project."""
 
-from teiurs.coreference import MENTION, chain_of, chains
+from teiurs.coreference import chain_of, chains, has_own_type
 from teiurs.features import as_text
 from teiurs.formats.mmax2 import POINTERS, UNIT_TYPE
 from teiurs.ids import xml_name
@@ -59,7 +59,7 @@ def _markables(document: Document, target: Target) -> dict[str, list[dict[str, s
         level = "coref" if unit.id in owners else "other"
         values = {"id": f"markable_{len(levels[level]) + 1}", "span": _span(runs)}
         values |= {"coref_class": sets.get(owners[unit.id].id, "empty")} if level == "coref" else {}
-        values |= {} if unit.type.lower().startswith(MENTION) else {UNIT_TYPE: unit.type}
+        values |= {UNIT_TYPE: unit.type} if has_own_type(unit) else {}
         free = {key: as_text(v) for key, v in unit.features.items() if xml_name(key) == key and key not in values}
         target.lose("unit features whose names cannot be attributes", len(unit.features) - len(free))
         levels[level].append(values := values | free)

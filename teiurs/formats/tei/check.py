@@ -97,5 +97,13 @@ def _quirks(element: Element, values: dict[str, str]) -> Iterator[str]:
         yield "id stands for xml:id"
     if name == "div" and parent is not None and local_name(parent) == "standOff":
         yield "<standOff> holds <div>, as in the paper, which today's TEI forbids"
+    pointers = " ".join(values.get(key, "") for key in ("from", "to", "target", "ana"))
+    if (
+        name in _POINTING
+        and _is_annotation(element, values)
+        and "(" not in pointers
+        and any(map(NAME.fullmatch, pointers.split()))
+    ):
+        yield "pointers lack their #"
     if name == "f" and not NAME.fullmatch(values.get("name", "").replace(":", "_")):
         yield "a feature's name is not an XML name"

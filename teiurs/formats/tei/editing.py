@@ -124,7 +124,11 @@ def ids_in(root: Element) -> list[str]:
 
 
 def pointed_to(root: Element) -> set[str]:
-    return set(_NAME_IN_POINTER.findall(" ".join(select(root, "descendant-or-self::*/@*[contains(., '#')]"))))
+    return set(
+        _NAME_IN_POINTER.findall(
+            " ".join(select(root, "descendant-or-self::*/@*[contains(., '#') and name() != 'xml:id']"))
+        )
+    )
 
 
 def rename_ids(root: Element, names: Mapping[str, str]) -> None:

@@ -17,8 +17,11 @@ from teiurs.model import Document, Features, Relation, Schema, Sentence, Span, U
 from teiurs.segmentation import trimmed
 
 Values = dict[str, Any]
+Row = tuple[str, int, Values]
+"""An element's name, line and attributes."""
 
 _INHERITED = ("resp", "cert", "source", "evidence")
+_SPAN, _DESCRIBED_SPAN, _LINK = {"id", "from", "to"}, {"id", "from", "to", "ana"}, {"id", "target"}
 
 
 class Libraries:
@@ -68,7 +71,11 @@ def _type_in(values: Values) -> str:
     return str(label if is_label else subtype or "")
 
 
-def groups(stand_off: StandOff) -> Iterator[tuple[_Group, list[tuple[str, int, Values]]]]:
+def _members(target: str) -> tuple[str, ...]:
+    return tuple(target.replace("#", "").split())
+
+
+def groups(stand_off: StandOff) -> Iterator[tuple[_Group, list[Row]]]:
     for parent, rows in stand_off.groups:
         values = attributes_of(parent)
         yield _Group(kind_in(values), _type_in(values), values), rows
@@ -96,12 +103,40 @@ class LayerReader:
     def read(self, stand_off: StandOff) -> None:
         for group, rows in groups(stand_off):
             inherited = {name: group.values[name] for name in _INHERITED if name in group.values}
-            for name, line, values in rows:
-                self._row(group, name, line, inherited | values if inherited else values)
+            rest = rows if inherited else self._plain_rows(group, rows)
+            for name, line, values in rest:
+                self._row(group, name, line, inherited | values)
         if any(parent.get(f"{TEI}type") for parent, _ in stand_off.groups):
             turn_anaphora(self._undirected)  # ANCOR's TEI has the antecedent first.
         elif self._undirected:
             point_backwards(Document("", "", units=self._document.units, relations=self._undirected))
+
+    def _plain_rows(self, group: _Group, rows: list[Row]) -> Iterator[Row]:
+        """Reads the common kinds of row at once, and yields the others in their turn."""
+        if group.kind == "unit":
+            return self._plain_units(group.type, rows)
+        return self._plain_schemas(group.type, rows) if group.kind == "schema" else iter(rows)
+
+    def _plain_units(self, label: str, rows: list[Row]) -> Iterator[Row]:
+        place, prefix, add, take = self._by_id.get, self._prefix, self._document.units.append, self._libraries.take
+        for row in rows:
+            values = row[2]
+            if (keys := values.keys()) == _SPAN or keys == _DESCRIBED_SPAN:
+                first, last = place(values["from"].removeprefix(prefix)), place(values["to"].removeprefix(prefix))
+                if first and last and first[0] < first[1] <= last[1]:
+                    features = take(values["ana"]) if "ana" in values else {}
+                    if features is not None:
+                        add(Unit(values["id"].lstrip("#"), label, ((first[0], last[1]),), features, row[1]))
+                        continue
+            yield row
+
+    def _plain_schemas(self, label: str, rows: list[Row]) -> Iterator[Row]:
+        add = self._document.schemas.append
+        for row in rows:
+            if (values := row[2]).keys() == _LINK:
+                add(Schema(values["id"].lstrip("#"), label, _members(values["target"]), {}, row[1]))
+            else:
+                yield row
 
     def _row(self, group: _Group, name: str, line: int, values: Values) -> None:
         kind, label = group.kind, group.type
@@ -117,21 +152,15 @@ class LayerReader:
         if kind == "unit":
             self._document.units.append(self._unit(Unit(identifier, label, (), {}, line), values))
         elif kind == "schema":
-            members = self._members(values.pop("target", ""))
+            members = _members(values.pop("target", ""))
             self._document.schemas.append(Schema(identifier, label, members, self._features(values, line), line))
         elif kind == "relation":
             self._relation(Relation(identifier, label, "", "", {}, line), values, group)
         elif (unit := self._unit(Unit("of a sentence", label, (), {}, line), values)).spans:
             self.sentences.append(Sentence(*unit.spans[0], unit.features))
 
-    def _members(self, target: str) -> tuple[str, ...]:
-        names = target.replace("#", "").split()
-        if len(names) != target.count("#"):
-            self.places.schemes.add("bare")
-        return tuple(names)
-
     def _relation(self, relation: Relation, values: Values, group: _Group) -> None:
-        ends = self._members(values.get("target", ""))
+        ends = _members(values.get("target", ""))
         functions = values.pop("targFunc", None) or group.values.get("targFunc")
         if len(ends) == 2:
             relation.source, relation.target = ends
@@ -147,12 +176,7 @@ class LayerReader:
             relation.source, relation.target = relation.target, relation.source
 
     def _unit(self, unit: Unit, values: Values) -> Unit:
-        start, end, cut = values.get("from", ""), values.get("to", ""), len(self._prefix)
-        first, last = self._by_id.get(start[cut:]), self._by_id.get(end[cut:])
-        if first and last and first[0] < first[1] <= last[1] and start[:cut] == end[:cut] == self._prefix:
-            unit.spans = ((first[0], last[1]),)
-        else:
-            unit.spans = tuple(self._spans(unit, values))
+        unit.spans = tuple(self._spans(unit, values))
         if unit.spans:
             values.pop("from", None), values.pop("to", None), values.pop("target", None)
         unit.features = self._features(values, unit.line) if values else {}

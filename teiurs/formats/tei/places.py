@@ -19,7 +19,7 @@ class Places:
     def __init__(self, transcript: Transcript, prefixes: dict[str, str]) -> None:
         self._transcript, self._places, self._prefixes = transcript, transcript.places, prefixes
         self.schemes: set[str] = set()
-        """Those that were met; an id without # counts as `bare`."""
+        """Those that were met."""
 
     def spans(self, pointer: str) -> list[Span]:
         """Empty if the pointer dangles. Only `string-range` gives more than one."""
@@ -41,8 +41,6 @@ class Places:
         for prefix, start in self._prefixes.items():
             if pointer.startswith(prefix):
                 return start + pointer[len(prefix) :]
-        if pointer in self._places:
-            self.schemes.add("bare")
         return pointer
 
     def _ranges(self, base: int, numbers: Sequence[str]) -> list[Span]:

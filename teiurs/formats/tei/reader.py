@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol
 from urllib.parse import unquote
 
@@ -25,7 +26,7 @@ from teiurs.formats.tei.markup import (
 )
 from teiurs.formats.tei.text import complete, divisions, text_document
 from teiurs.ids import Ids
-from teiurs.model import Document, Features, Schema
+from teiurs.model import Column, Document, Features, LateColumns, Schema
 from teiurs.options import Pointers, ReadOptions
 from teiurs.pieces import join_pieces
 from teiurs.sources import Input, Part, skipping, stem_of
@@ -56,11 +57,11 @@ class _File:
 
 
 def read(source: Input) -> Iterator[Document]:
-    if source.root() == "teiCorpus":
+    if source.root == "teiCorpus":
         yield from _corpus(source)
         return
     part = source.whole()
-    fragment = source.root() == "text"
+    fragment = source.root == "text"
     if fragment:  # As the paper prints it.
         part = replace(part, data=_TWO_ROOTS.sub(rb"\1<TEI>\2", part.data) + b"</TEI>")
     file = _File(part.name, part.xml())
@@ -94,8 +95,8 @@ def _corpus(source: Input) -> Iterator[Document]:
 def _document(file: _File, folder: Folder, name: str, text_file: _File | None = None) -> Document:
     prefixes, path = _text_prefixes(file)
     if path is not None and text_file is None:
-        paths = [path] * bool(path) + [os.path.basename(path)] * bool(path) + [f"{stem_of(file.name)}.xml"]
-        part = folder.beside(*(other + item for item in paths for other in _TEXT_FOLDERS))
+        names = filter(None, (os.path.basename(path), f"{stem_of(file.name)}.xml"))
+        part = folder.beside(*filter(None, [path]), *(other + item for item in names for other in _TEXT_FOLDERS))
         text_file = _File(part.name, part.xml())
     text_file = text_file or file
     if (text := text_element(text_file.root)) is None:
@@ -162,8 +163,6 @@ def _read_layers(
     document.unread["feature structures that nothing points to"] += libraries.unused(ours=True)
     if reader.other_layers and not document.units:
         document.report("unread-layer", f"found {reader.other_layers} spans or links, and none of them is URS")
-    if "bare" in reader.places.schemes:
-        document.report("dialect", "pointers lack their #", mend="added")
     mechanism: Pointers = "offsets" if "string-range" in reader.places.schemes else "anchors"
     uses_words = bool(transcript.starts) and mechanism != "offsets"
     return "words" if uses_words else mechanism, text_reader.other_layers + libraries.unused(ours=False)
@@ -179,15 +178,21 @@ def _add_text_features(document: Document, transcript: Transcript, libraries: Li
         pointer = (ana or "").rpartition(" ")[2]
         return (pointer[1:] in ours and libraries.take(pointer)) or {}
 
-    for index, ana in pointers.items():
-        for name, value in features(ana).items():
-            (columns.get(name) or columns.setdefault(name, {}))[index] = value
+    described = [(index, features(ana)) for index, ana in pointers.items()]
+    document.tokens.features = LateColumns(partial(_by_column, dict(columns), described))
     elements = divisions(transcript, Role.SENTENCE)
     for sentence in document.sentences:
         if (element := elements.get((sentence.start, sentence.end))) is not None:
             sentence.features = features(element.get("ana"))
     for text in root.iterchildren("{*}text"):
         document.features |= features(text.get("ana"))
+
+
+def _by_column(columns: dict[str, Column], described: list[tuple[int, Features]]) -> dict[str, Column]:
+    for index, features in described:
+        for name, value in features.items():
+            columns.setdefault(name, {})[index] = value
+    return columns
 
 
 def _join_units_and_referents(document: Document) -> None:

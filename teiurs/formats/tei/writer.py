@@ -103,4 +103,5 @@ def corpus_frame(first: Document) -> tuple[str, str]:
     """What stands before and after the documents of a <teiCorpus>."""
     own = first.markup.corpus_header if first.markup else None
     head = header("") if own is None else etree.tostring(in_tei_namespace(own), encoding="unicode")
+    head = head.replace(f' xmlns="{NAMESPACE}"', "", 1)
     return f'{XML_DECLARATION}<teiCorpus xmlns="{NAMESPACE}">\n  {head}\n', "</teiCorpus>\n"

@@ -1,0 +1,5 @@
+show 'teiurs convert dialogue.aa --to tei -o dialogue.xml && grep -E "<(span|link)" dialogue.xml'
+show 'teiurs chains story.ann --min-size 5'
+show 'teiurs score story.ann system.jsonlines'
+show 'teiurs validate broken.xml || true'
+show 'teiurs view story.ann -o story.html && ls "$PWD/story.html"'
