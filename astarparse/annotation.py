@@ -3,8 +3,7 @@
 A mark that looks for a Penn Treebank label finds nothing in a treebank without it, so any treebank can be annotated.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -39,8 +38,6 @@ _ABOVE_ROOT = Tree("")
 _CONTRASTIVE = frozenset(["but", "yet"])
 _FINITE = frozenset(["VBD", "VBP", "VBZ", "MD"])
 _FUNCTIONS = frozenset(["TMP", "ADV"])
-_OWN_FAMILY_COUNT = 100
-_OWN_FAMILY_SHARE = 0.03
 
 
 def parent(place: Place) -> str:
@@ -49,6 +46,12 @@ def parent(place: Place) -> str:
 
 def grandparent(place: Place) -> str:
     return place.grandparent.label
+
+
+def role(place: Place) -> str:
+    """The parent's label, and whether the node opens or closes it."""
+    siblings = place.parent.children
+    return f"{'(' * (siblings[0] is place.node)}{place.parent.label}{')' * (siblings[-1] is place.node)}"
 
 
 def infinitival(place: Place) -> bool:
@@ -101,7 +104,7 @@ def subjectless(place: Place) -> bool:
 
 
 def contrastive(word: str, tag: str) -> str:
-    return "contrastive" if tag == "CC" and word in _CONTRASTIVE else ""
+    return "contrastive" if tag == "CC" and word.lower() in _CONTRASTIVE else ""
 
 
 @dataclass(frozen=True)
@@ -112,11 +115,10 @@ class Scheme:
     tags: tuple[Mark, ...]
     by_label: Mapping[str, tuple[Mark, ...]]
     family: Callable[[str, str], str] = lambda _word, _tag: ""
-    frequent_families: bool = False
-    """Whether the most frequent words of a tag get symbols of their own."""
     markovised: bool = False
     spelling: bool = False
     tagger: bool = False
+    """Whether the lexicon uses taggers: one for the tags, and one for their first mark."""
 
 
 SCHEMES = {
@@ -126,7 +128,7 @@ SCHEMES = {
     ),
     "rich": Scheme(
         (parent,),
-        (parent,),
+        (role,),
         {
             "NP": (unary, base, possessive, has_verb, right_recursive, adverbial),
             "VP": (verb_form,),
@@ -138,7 +140,6 @@ SCHEMES = {
             "RB": (only_child,),
         },
         contrastive,
-        frequent_families=True,
         markovised=True,
         spelling=True,
         tagger=True,
@@ -146,46 +147,25 @@ SCHEMES = {
 }
 
 
-class Annotator:
-    def __init__(self, scheme: Scheme, trees: Iterable[Tree]) -> None:
-        """`trees` show which words are frequent."""
-        self._scheme = scheme
-        self._frequent = _frequent_words(trees) if scheme.frequent_families else set()
-
-    def places(self, tree: Tree) -> dict[Tree, Place]:
-        """For every node of a lexicalised tree, with its symbol."""
-        order = [Place(tree, _ABOVE_ROOT, _ABOVE_ROOT)]
-        for place in order:
-            order += [Place(child, place.node, place.parent) for child in place.node.children]
-        places: dict[Tree, Place] = {}
-        for place in reversed(order):
-            node = place.node
-            places[node] = place
-            if node.word is None:
-                place.head_tag = places[node.children[node.head]].head_tag
-                place.has_verb = any(places[child].has_verb for child in node.children)
-                place.symbol = Symbol(node.label, self._marks(self._scheme.phrases, place))
-            else:
-                place.head_tag, place.has_verb = node.label, node.label[0] == "V" or node.label == "MD"
-                place.symbol = Symbol(
-                    node.label, self._marks(self._scheme.tags, place), self._family(node.word, node.label)
-                )
-        places[tree].symbol = ROOT_SYMBOL
-        return places
-
-    def _marks(self, marks: tuple[Mark, ...], place: Place) -> tuple[str | bool, ...]:
-        return tuple([mark(place) for mark in marks + self._scheme.by_label.get(place.node.label, ())])
-
-    def _family(self, word: str, tag: str) -> str:
-        lower = word.lower()
-        return lower if (lower, tag) in self._frequent else self._scheme.family(lower, tag)
-
-
-def _frequent_words(trees: Iterable[Tree]) -> set[tuple[str, str]]:
-    counts = Counter((node.word.lower(), node.label) for tree in trees for node in tree.nodes() if node.word)
-    tags: Counter[str] = Counter()
-    for (_, tag), count in counts.items():
-        tags[tag] += count
-    return {
-        pair for pair, count in counts.items() if count >= max(_OWN_FAMILY_COUNT, _OWN_FAMILY_SHARE * tags[pair[1]])
-    }
+def annotate(tree: Tree, scheme: Scheme) -> dict[Tree, Place]:
+    """Every node of a lexicalised tree, bottom up, with its symbol."""
+    order, pending = [], [Place(tree, _ABOVE_ROOT, _ABOVE_ROOT)]
+    while pending:
+        place = pending.pop()
+        order.append(place)
+        pending += [Place(child, place.node, place.parent) for child in place.node.children]
+    places: dict[Tree, Place] = {}
+    for place in reversed(order):
+        node = place.node
+        if node.word is None:
+            place.head_tag = places[node.children[node.head]].head_tag
+            place.has_verb = any(places[child].has_verb for child in node.children)
+            marks, family = scheme.phrases, None
+        else:
+            place.head_tag, place.has_verb = node.label, node.label[0] == "V" or node.label == "MD"
+            marks, family = scheme.tags, scheme.family(node.word, node.label)
+        if node is not tree:
+            values = [mark(place) for mark in marks + scheme.by_label.get(node.label, ())]
+            place.symbol = Symbol(node.label, tuple(values), family)
+        places[node] = place
+    return places

@@ -7,12 +7,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from astarparse.annotation import ROOT_SYMBOL, Annotator, Scheme, Symbol
+from astarparse.annotation import ROOT_SYMBOL, Scheme, Symbol, annotate
 from astarparse.binarize import attachment_order
 from astarparse.grammar import GRAMMAR_FORMAT
 from astarparse.lexicon import count_lexicon
+from astarparse.roles import role_contents
 from astarparse.trees import Tree
 from quintet.contents import Contents, pack_strings
+from quintet.tagger import Tagger, TaggerOptions
 
 _SYMBOL_COUNT = 30
 """A symbol that is seen less often loses its marks, the last one first."""
@@ -40,20 +42,30 @@ Rule: TypeAlias = tuple[Hashable, Hashable, Hashable, int]
 class TreebankCounts:
     """The productions and tagged words of the trees that have been added."""
 
-    def __init__(self, scheme: Scheme, annotator: Annotator) -> None:
-        self._scheme, self._annotator = scheme, annotator
+    def __init__(self, scheme: Scheme, seed: int) -> None:
+        self._scheme, self._seed = scheme, seed
         self._productions: Counter[Production] = Counter()
         self._words: Words = Counter()
+        self._role_tagger: Tagger | None = None
 
     def add(self, trees: Iterable[Tree]) -> None:
-        for tree in trees:
-            places = self._annotator.places(tree)
-            self._words.update([(node.word, place.symbol) for node, place in places.items() if node.word is not None])
-            self._productions.update(
-                Production(place.symbol, tuple([places[child].symbol for child in node.children]), node.head)
-                for node, place in places.items()
-                if node.children
-            )
+        """The tagger of roles learns from the trees of the first call only."""
+        sentences = [self._add(tree) for tree in trees]
+        if self._scheme.tagger and self._role_tagger is None:
+            words = [[word for word, _ in sentence] for sentence in sentences]
+            roles = [[str(symbol.marks[0]) for _, symbol in sentence] for sentence in sentences]
+            self._role_tagger = Tagger.train(words, roles, TaggerOptions(seed=self._seed))
+
+    def _add(self, tree: Tree) -> list[tuple[str, Symbol]]:
+        places = annotate(tree, self._scheme)
+        words = [(node.word, place.symbol) for node, place in places.items() if node.word is not None]
+        self._words.update(words)
+        self._productions.update(
+            Production(place.symbol, tuple([places[child].symbol for child in node.children]), node.head)
+            for node, place in places.items()
+            if node.children
+        )
+        return words
 
     def grammar(self, tags: list[str]) -> Contents:
         productions, words = self._pooled() if self._scheme.markovised else (self._productions, self._words)
@@ -75,6 +87,8 @@ class TreebankCounts:
         }
         arrays = {"phrases": pack_strings(s.label for s in phrases), "rules": table[order], "scores": scores[order]}
         parts = {"lexicon": self._lexicon(words, preterminals, tags)}
+        if self._role_tagger is not None:
+            parts["roles"] = role_contents(self._role_tagger, [next(iter(s.marks), None) for s in preterminals])
         return Contents(GRAMMAR_FORMAT.kind, GRAMMAR_FORMAT.version, counts=sizes, arrays=arrays, parts=parts)
 
     def _pooled(self) -> tuple[Counter[Production], Words]:

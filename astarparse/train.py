@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from astarparse.annotation import SCHEMES, Annotator
+from astarparse.annotation import SCHEMES
 from astarparse.dependency import DependencyModel, Smoothing
 from astarparse.dependency_training import Arcs, arcs_of, count_dependencies, estimate_smoothing
 from astarparse.extraction import TreebankCounts
@@ -91,7 +91,7 @@ class _Trainer:
         self._tags, self._root, self._options = tags, root, options
         self._tag_ids = {tag: number for number, tag in enumerate(tags)}
         scheme = None if options.pcfg == "latent" else SCHEMES[options.pcfg]
-        self._productions = None if scheme is None else TreebankCounts(scheme, Annotator(scheme, trees))
+        self._productions = None if scheme is None else TreebankCounts(scheme, options.seed)
         self._has_tagger = scheme is None or scheme.tagger
         self._weights = POSTERIOR_WEIGHTS if scheme is None else PCFG_WEIGHTS
         self._arcs: list[Arcs] = []

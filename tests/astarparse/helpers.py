@@ -1,5 +1,7 @@
 import io
 
+import numpy as np
+
 from astarparse import convert_file, parse_file, read_trees
 from astarparse.heads import HeadRules
 from quintet.records import RecordOptions
@@ -43,3 +45,18 @@ def mutations(data, rng, count, alphabet):
             at = rng.randrange(len(copy))
             copy[at : at + rng.choice([0, 1, 1, 5])] = rng.choice([b"", *(bytes([byte]) for byte in alphabet)])
         yield bytes(copy)
+
+
+def damage_part(part, rng):
+    """Changes one array or header field."""
+    fields = rng.choice([fields for fields in [part.arrays] * 4 + [part.options, part.counts, part.meta] if fields])
+    name = rng.choice(sorted(fields))
+    if fields is not part.arrays:
+        fields[name] = rng.choice([None, -1, 0, 3, 2**40, 1e300, "x", [], {}, {"mixture": 2}])
+    elif rng.random() < 0.25:
+        fields[name] = rng.choice([fields[name][:-1], fields[name][:0], fields[name][::-1], fields[name].ravel()])
+    else:
+        array = fields[name] = fields[name].copy()
+        odd = [np.nan, np.inf, -np.inf, -1e30] if array.dtype.kind == "f" else [-1, -2, 2**31 - 2, -(2**31)]
+        value = rng.choice([0, 1, 40, rng.choice(array.ravel().tolist()), rng.choice(odd)])
+        array.ravel()[rng.randrange(array.size)] = np.array(value).astype(array.dtype)

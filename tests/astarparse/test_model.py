@@ -15,7 +15,7 @@ from astarparse.dependency import DependencyModel, Smoothing
 from astarparse.dependency_training import arcs_of, count_dependencies, estimate_smoothing
 from quintet.container import save_model
 from quintet.errors import DataError, QuintetError
-from tests.astarparse.helpers import TEST, TRAIN, lexicalised, parsed, stream
+from tests.astarparse.helpers import TEST, TRAIN, damage_part, lexicalised, parsed, stream
 from tests.astarparse.plain import HeadOutward
 
 RELEASED = Path(__file__).with_name("released")
@@ -101,20 +101,10 @@ def test_a_model_of_version_1_still_gives_its_parses(name):
 
 
 def damage(contents, rng):
-    """Changes one array or header field of the model, its grammar, its lexicon or its dependency model."""
+    """Changes one array or header field of the model, its grammar, a part of that, or its dependency model."""
     grammar = contents.parts["grammar"]
-    part = rng.choice([contents, grammar, grammar.parts["lexicon"], contents.parts["dependencies"]])
-    fields = rng.choice([fields for fields in [part.arrays] * 4 + [part.options, part.counts, part.meta] if fields])
-    name = rng.choice(sorted(fields))
-    if fields is not part.arrays:
-        fields[name] = rng.choice([None, -1, 0, 3, 2**40, 1e300, "x", [], {}, {"mixture": 2}])
-    elif rng.random() < 0.25:
-        fields[name] = rng.choice([fields[name][:-1], fields[name][:0], fields[name][::-1], fields[name].ravel()])
-    else:
-        array = fields[name] = fields[name].copy()
-        odd = [np.nan, np.inf, -np.inf, -1e30] if array.dtype.kind == "f" else [-1, -2, 2**31 - 2, -(2**31)]
-        value = rng.choice([0, 1, 40, rng.choice(array.ravel().tolist()), rng.choice(odd)])
-        array.ravel()[rng.randrange(array.size)] = np.array(value).astype(array.dtype)
+    part = rng.choice([contents, grammar, *grammar.parts.values(), contents.parts["dependencies"]])
+    damage_part(part, rng)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

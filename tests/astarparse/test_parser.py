@@ -48,7 +48,7 @@ def default_score_from_scratch(model, tree):
     (request,) = model._requests([Words(tree.words())])
     grammar = model._contents.parts["grammar"].arrays
     rules = [(*rule, score) for rule, score in zip(grammar["rules"].tolist(), grammar["scores"].tolist(), strict=True)]
-    leaves = model._syntax.lexicon.scores(request.sentence())[0].tolist()
+    leaves = model._syntax.leaves(request.sentence())[0].tolist()
     return best_annotation(tree, rules, model._syntax.labels, leaves)
 
 
@@ -73,8 +73,9 @@ def test_astar_gives_the_exhaustive_score_on_real_sentences_of_up_to_12_words(da
 
 def test_the_verb_settles_an_attachment_to_which_the_pcfg_is_blind():
     phrase = "(PP (IN with) (NP (NN rice)))"
-    treebank = f"(VP (VB mix) (NP (NN soup)) {phrase}) (VP (VB order) (NP (NP (NN soup)) {phrase}))" * 9
-    model = train_model(stream(treebank), options=TrainOptions(pcfg="basic"))
+    soup = "(NP (NN soup))"
+    treebank = f"(VP (VB mix) {soup} {phrase}) (VP (VB order) (NP {soup} {phrase})) (VP (VB order) {soup})" * 6
+    model = train_model(stream(treebank), options=TrainOptions(pcfg="basic", weight=4))
     sentences = [[verb, "soup", "with", "rice"] for verb in ("mix", "order")]
     assert [governors(parse(model, words)[0].tree)[2] for words in sentences] == [0, 1]
     assert len({governors(parse(model, words, mode="pcfg")[0].tree)[2] for words in sentences}) == 1
