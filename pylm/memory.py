@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pylm.options import TrainOptions, is_calibrated, is_sampled
+from pylm.options import PILOT_TOKENS, TrainOptions, is_calibrated, is_sampled
 from pylm.sentences import Passage
 from quintet.errors import QuintetError, log
 
 # Bytes at the peak, rounded up from measurements.
-_PROGRAM = 60 << 20
+_PROGRAM, _OPTIMISER = 60 << 20, 60 << 20
 _PER_TYPE = 400
-_PER_TOKEN = 20
-_PER_NGRAM_COUNTING, _PER_NGRAM_WRITING, _PER_NGRAM_BINARY = 13, 21, 24
-_PER_DISH, _PER_DISH_AND_THREAD = 100, 12
-_CALIBRATION = 200 << 20
+_PER_TOKEN, _PER_COUNTED_TOKEN = 17, 28
+_PER_NGRAM_COUNTING, _PER_NGRAM_SAMPLING, _PER_NGRAM_WRITING, _PER_NGRAM_BINARY = 8, 13, 17, 20
+_PER_DISH, _PER_DISH_AND_THREAD = 60, 12
+_PER_PILOT_NGRAM = 22
 
 _SAMPLE_SIZE = 1 << 15
 _ODD = np.uint64(0x9E3779B97F4A7C15)
@@ -34,10 +34,11 @@ class MemoryGuard:
         self.limit = options.memory or available_memory()
         self.held: list[Passage] = []
         self.census = _Census(options.order)
-        self.tokens = self.types = 0
+        self.tokens = self.text_bytes = self.types = 0
 
     def hold(self, passage: Passage, types: int) -> None:
         self.tokens, self.types = self.tokens + len(passage.words), types
+        self.text_bytes += len(passage.words) * (_PER_TOKEN if passage.counts is None else _PER_COUNTED_TOKEN)
         self.held.append(passage)
         if self._need(0, 0) > self.limit:
             while self.held:
@@ -59,13 +60,16 @@ class MemoryGuard:
         raise QuintetError(f"{found}, but {allowed}; give it more, lower --order, or train on parts and mix the models")
 
     def _need(self, ngrams: int, repeated: int) -> int:
-        options, text = self.options, self.tokens * _PER_TOKEN
-        peaks = [text + ngrams * _PER_NGRAM_COUNTING, ngrams * (_PER_NGRAM_WRITING + self.binary * _PER_NGRAM_BINARY)]
+        options, calibrated = self.options, is_calibrated(self.options)
+        peaks = [
+            self.text_bytes + ngrams * _PER_NGRAM_COUNTING,
+            ngrams * (_PER_NGRAM_WRITING + self.binary * _PER_NGRAM_BINARY),
+            calibrated * min(self.tokens, PILOT_TOKENS) * options.order * _PER_PILOT_NGRAM,
+        ]
         if is_sampled(options):
             dishes = repeated * (_PER_DISH + options.jobs * _PER_DISH_AND_THREAD)
-            peaks.append(ngrams * _PER_NGRAM_COUNTING + dishes + text * self.keeps_text)
-        calibration = min(_CALIBRATION, _CALIBRATION * self.tokens // 10**6) * is_calibrated(options)
-        return _PROGRAM + self.types * _PER_TYPE + calibration + max(peaks)
+            peaks.append(ngrams * _PER_NGRAM_SAMPLING + dishes + self.text_bytes * self.keeps_text)
+        return _PROGRAM + self.types * _PER_TYPE + calibrated * _OPTIMISER + max(peaks)
 
 
 def _size(size: float) -> str:

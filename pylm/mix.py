@@ -55,7 +55,7 @@ def mix_models(
     vocabulary = Vocabulary(sorted({word for model in backoffs for word in _words(model)}))
     components = [_Component(model, vocabulary) for model in backoffs]
     if dev is None:
-        shares = np.array(weights or [1] * len(models), np.float64)
+        shares = np.array([1] * len(models) if weights is None else weights, np.float64)
     else:
         shares = _fitted_weights(components, read_dev(dev, encoding, vocabulary), vocabulary.find(BEGIN))
     shares /= shares.sum()
@@ -67,7 +67,7 @@ def mix_models(
 
 def _check(models: list[BackoffModel], weights: Sequence[float] | None, dev: Readable | None) -> None:
     if len(models) < 2:
-        raise UsageError(f"found {len(models)} model to mix, expected at least two")
+        raise UsageError(f"found too few models to mix ({len(models)}), expected at least two")
     if len({is_character_model(model.vocabulary) for model in models}) > 1:
         raise UsageError("found models of words and models of characters, which cannot be mixed")
     if weights is not None and dev is not None:

@@ -12,6 +12,8 @@ from quintet.options import DEFAULT_SEED
 from quintet.outputs import Writable
 
 MAX_ORDER = 32
+PILOT_TOKENS = 2_000_000
+"""The most text in the model on which calibration is fitted."""
 TOLERANCE = 1e-3
 """For the sum of a context: enough for files with four decimals."""
 

@@ -9,15 +9,15 @@ from pylm.calibration import Calibrator, calibrate, no_calibration
 from pylm.corpus import Corpus
 from pylm.estimate import Smoother, Weigher
 from pylm.heldout import Vector
-from pylm.options import TrainOptions, is_calibrated
+from pylm.options import PILOT_TOKENS, TrainOptions, is_calibrated
 from pylm.sampler import Chain, Seating
 from pylm.traits import classify
 from pylm.trie import Trie, count_ngrams
 from quintet.errors import log
 
-FEWEST_TOKENS = 200_000
+_FEWEST_TOKENS = 200_000
 """A smaller text has too little to hold out."""
-_PILOT_TOKENS, _HELD_OUT_TOKENS = 2_000_000, 160_000
+_HELD_OUT_TOKENS = 160_000
 _STRETCHES = 16
 
 
@@ -27,16 +27,17 @@ def pilot_calibration(corpus: Corpus, options: TrainOptions) -> Vector | None:
     Whole stretches are held out, not scattered sentences, so that they are as new to the model as new documents are.
     """
     size = len(corpus.words)
-    if not is_calibrated(options) or corpus.counts is not None or size < FEWEST_TOKENS:
+    if not is_calibrated(options) or corpus.counts is not None or size < _FEWEST_TOKENS:
         return None
     starts = np.flatnonzero(corpus.words == corpus.begin)
     off_centre, lengths = np.abs(starts * (2 * _STRETCHES / size) % 2 - 1), np.diff(starts, append=size)
     held = off_centre < min(0.1, _HELD_OUT_TOKENS / size)
-    used = ~held & (off_centre >= 1 - _PILOT_TOKENS / size)
+    used = ~held & (off_centre >= 1 - PILOT_TOKENS / size)
     if not 0 < lengths[held].sum() < lengths[used].sum():  # The lines are as long as the stretches.
         return None
     log.info("calibrating a pilot model on %d held-out tokens", lengths[held].sum())
-    trie = count_ngrams(replace(corpus, words=corpus.words[used.repeat(lengths)]), options.order, options.jobs, True)
+    text = replace(corpus, words=corpus.words[used.repeat(lengths)])
+    trie = count_ngrams(text, options.order, options.jobs, spreads=True)
     chain = Chain(trie, TrainOptions(order=options.order, sweeps=6, seed=options.seed, jobs=options.jobs))
     chain.seat()
     chain.run(chain.options.sweeps)

@@ -132,7 +132,7 @@ class Chain:
         """Sweeps token by token, or with `sentences` in blocks."""
         if self.options.sampler == "one-table":
             return
-        sweep = Waiter.sweep_tokens if sentences is None else self._sentence_sweep(sentences)
+        sweep = Waiter.sweep_tokens if sentences is None else self.sentence_sweep(sentences)
         free = self.options.discount is None, self.options.strength is None
         with progress("sampling", sweeps, "sweeps") as advance:
             for number in range(len(self.trace) + 1, len(self.trace) + sweeps + 1):
@@ -171,7 +171,7 @@ class Chain:
         cuts = roots[np.searchsorted(before, np.arange(jobs) * (before[-1] / jobs))]
         return [range(*bounds) for bounds in pairwise(sorted({0, *cuts.tolist(), size}))]
 
-    def _sentence_sweep(self, sentences: Sentences) -> Callable[[Waiter], None]:
+    def sentence_sweep(self, sentences: Sentences) -> Callable[[Waiter], None]:
         entries = np.full(len(sentences.rows), ROOT, np.uint32)
         for order, menu in self.menus.items():
             tokens = np.flatnonzero(sentences.orders == order)

@@ -109,8 +109,8 @@ def _restore_history(chain: Chain, state: Contents) -> None:
     with np.errstate(all="ignore"):
         seating = chain.mean()
     for discount, strength in (chain.priors.T, seating.priors.T):
-        sound = (discount > 0) & (discount < 1) & (strength >= 0) & (strength < 1e7)
+        sound = (discount > 0) & (discount < 0.99995) & (strength >= 0) & (strength < 1e7)
         state.require(sound.all(), "a discount or a strength is out of range")
     for level in seating.levels.values():
-        sound = (level.tables >= 1) & (level.tables <= level.customers * 1.001) & (level.customers < MAX_TOKENS)
+        sound = (level.tables >= 1) & (level.tables <= level.customers * 1.00001) & (level.customers < MAX_TOKENS)
         state.require(sound.all(), "its mean seating is impossible")

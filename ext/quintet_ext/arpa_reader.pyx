@@ -2,8 +2,7 @@
 
 cimport cython
 from libc.math cimport NAN, fabs, pow
-from libc.stdint cimport int32_t, uint32_t
-from libc.string cimport memcmp
+from libc.stdint cimport int32_t, int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from quintet_ext.backoff cimport BackoffTable, Node, find_node, prefetch_node, prefetch_slot
@@ -11,10 +10,11 @@ from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary, next_token
 
 cdef enum:
     BATCH = 64  # Lines whose cache misses overlap.
+    EXACT_DIGITS = 18
 
 cdef double LOG_ZERO = -99
 cdef double LARGEST = 1e30
-cdef double[19] TENTHS = [10.0 ** -power for power in range(19)]
+cdef double[EXACT_DIGITS + 1] TENTHS = [10.0 ** -power for power in range(EXACT_DIGITS + 1)]
 
 
 cpdef enum Fault:
@@ -31,10 +31,6 @@ cdef struct Entry:
     const char* text
 
 
-cdef inline bint is_digit(const char* at, const char* end) noexcept nogil:
-    return at < end and c'0' <= at[0] <= c'9'
-
-
 cdef inline int read_sign(const char** at, const char* end) noexcept nogil:
     if at[0] == end or at[0][0] not in b"+-":
         return 1
@@ -43,27 +39,31 @@ cdef inline int read_sign(const char** at, const char* end) noexcept nogil:
 
 
 cdef inline int read_digits(const char** at, const char* end, double* value) noexcept nogil:
-    """Appends digits to `value`, and says how many."""
-    cdef const char* start = at[0]
-    while is_digit(at[0], end):
-        value[0] = value[0] * 10 + (at[0][0] - c'0')
-        at[0] += 1
-    return at[0] - start
+    """Reads a whole number into `value`, and says how many digits it has."""
+    cdef const char* cursor = at[0]
+    cdef int64_t digits = 0
+    while cursor < end and c'0' <= cursor[0] <= c'9':
+        if cursor - at[0] < EXACT_DIGITS:
+            digits = digits * 10 + (cursor[0] - c'0')
+        cursor += 1
+    cdef int count = cursor - at[0]
+    at[0], value[0] = cursor, digits if count <= EXACT_DIGITS else digits * pow(10, count - EXACT_DIGITS)
+    return count
 
 
 cdef double parse_number(Span token) noexcept nogil:
     """NaN for anything but a decimal number or minus infinity. Unlike `strtod`, it is quick and ignores the locale."""
     cdef const char* at = token.start
     cdef const char* end = at + token.length
-    cdef double value = 0, exponent = 0
+    cdef double value, fraction = 0, exponent
     cdef int sign = read_sign(&at, end), decimals = 0
     cdef int digits = read_digits(&at, end, &value)
     if at < end and at[0] == c'.':
         at += 1
-        decimals = read_digits(&at, end, &value)
+        decimals = read_digits(&at, end, &fraction)
     if digits + decimals == 0:
         return LOG_ZERO if is_minus_infinity(token) else NAN
-    value *= sign * (TENTHS[decimals] if decimals < 19 else pow(10, -decimals))
+    value = sign * (value + fraction * (TENTHS[decimals] if decimals <= EXACT_DIGITS else pow(10, -decimals)))
     if at < end and at[0] in b"eE":
         at += 1
         sign = read_sign(&at, end)
@@ -88,10 +88,8 @@ cdef class SectionReader:
     cdef Vocabulary vocabulary
     cdef int order
     cdef bint highest
-    cdef vector[Entry] entries     # The lines that are parsed and not yet in the table.
-    cdef vector[uint32_t] words    # `order` words for each of them.
-    cdef vector[Span] last_tokens  # Sorted files repeat most words of the line before, which saves looking them up.
-    cdef vector[int32_t] last_ids
+    cdef vector[Entry] entries   # The lines that are parsed and not yet in the table.
+    cdef vector[uint32_t] words  # `order` words for each of them.
     cdef const char* faulty_text
     cdef readonly size_t line, count, implied
     cdef readonly Fault fault
@@ -99,14 +97,12 @@ cdef class SectionReader:
     def __init__(self, BackoffTable table not None, Vocabulary vocabulary not None, int order, bint highest):
         self.table, self.vocabulary, self.order, self.highest = table, vocabulary, order, highest
         self.words.resize(BATCH * order)
-        self.last_ids.resize(order)
 
     def read(self, bytes lines not None, size_t offset, size_t line):
         cdef const char* text = lines
         cdef const char* cursor = text + min(offset, <size_t>len(lines))
         cdef const char* end = text + len(lines)
         self.line = line
-        self.last_tokens.assign(self.order, Span(text, 0))
         with nogil:
             while self.parse_batch(&cursor, end):
                 self.store_batch()
@@ -140,8 +136,8 @@ cdef class SectionReader:
             token = next_token(at, end)
             if not token.length:
                 return FIELDS
-            listed &= self.identify(token, place) != ABSENT
-            words[place] = self.last_ids[place]
+            words[place] = self.identify(token)
+            listed &= <int32_t>words[place] != ABSENT
         token = next_token(at, end)
         if next_token(at, end).length:
             return FIELDS
@@ -154,17 +150,12 @@ cdef class SectionReader:
         self.entries.push_back(Entry(node, self.line, first.start))
         return NONE
 
-    cdef int32_t identify(self, Span token, int place) except -2 nogil:
+    cdef inline int32_t identify(self, Span token) except -2 nogil:
         """A unigram must be a new word, and a longer n-gram must have known words."""
-        cdef Span last = self.last_tokens[place]
-        if self.order == 1:
-            self.last_ids[0] = self.vocabulary.intern(token) if self.vocabulary.lookup(token) == ABSENT else ABSENT
-        elif token.length != last.length or token.start[0] != last.start[0] or memcmp(
-            token.start, last.start, last.length
-        ):
-            self.last_ids[place] = self.vocabulary.lookup(token)
-            self.last_tokens[place] = token
-        return self.last_ids[place]
+        cdef int32_t known = self.vocabulary.lookup(token)
+        if self.order > 1:
+            return known
+        return self.vocabulary.intern(token) if known == ABSENT else ABSENT
 
     cdef int store_batch(self) except -1 nogil:
         cdef size_t i, needed = self.table.size + self.entries.size() * self.order

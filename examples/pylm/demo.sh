@@ -1,0 +1,5 @@
+show 'pylm train train.txt --order 3 -o weather.arpa'
+show 'pylm perplexity -m weather.arpa test.txt'
+show 'printf "%s\n" "rain will spread from the west ." "west the from spread will rain ." | pylm score -m weather.arpa'
+show 'echo "there is a risk of" | pylm next -m weather.arpa -k 3'
+show 'pylm sample -m weather.arpa -n 4 --temperature 0.6'

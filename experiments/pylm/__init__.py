@@ -1,0 +1,1 @@
+"""The paper's tables for pylm, and its benchmarks."""

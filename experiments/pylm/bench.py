@@ -1,0 +1,38 @@
+"""Times pylm at order 5 on the novels, beside KenLM, whose folder of programs KENLM names."""
+
+import shlex
+from collections.abc import Iterator
+
+from experiments.benchmark import Comparison, Setting, main
+
+# Each further copy has words of its own, so that the number of n-grams grows with the text.
+_RENAMED = "awk -v copy=$copy 'copy > 1 { for (i = 1; i <= NF; i += 2) $i = $i copy } 1'"
+
+
+def comparisons(setting: Setting) -> Iterator[Comparison]:
+    source, name = shlex.quote(str(setting.data / "text/novels/train.txt.gz")), f"novels-{setting.scale}"
+    text, arpa, binary = f"{name}.txt", f"{name}.kenlm.arpa", f"{name}.pylm"
+    setting.prepare(text, f"for copy in $(seq {setting.scale}); do gzip -dc {source} | {_RENAMED}; done > {text}")
+    folder = setting.peer("KenLM", "KENLM")
+    kenlm = shlex.quote(folder) if folder else None
+
+    mkn, hpy = (f"pylm train {text} --smoothing {method} > {name}.{method}.arpa" for method in ("mkn", "hpy"))
+    lmplz = f"{kenlm}/lmplz -o 5 -S {setting.scale}G -T . < {text} > {arpa}"
+    yield Comparison("text to ARPA", {"pylm mkn": mkn, "pylm hpy": hpy, **({"lmplz": lmplz} if kenlm else {})})
+
+    setting.prepare(arpa, f"test -s {arpa} || " + (lmplz if kenlm else f"pylm train {text} --smoothing mkn -o {arpa}"))
+    converting = {"pylm convert": f"pylm convert {arpa} -o {binary}"}
+    scoring = {"pylm perplexity": f"pylm perplexity -m {binary} {text}"}
+    if kenlm:
+        converting["build_binary"] = f"{kenlm}/build_binary {arpa} {name}.kenlm"
+        scoring["query"] = f"{kenlm}/query -v summary {name}.kenlm < {text}"
+    yield Comparison("ARPA to binary", converting)
+
+    for model, command in zip((binary, f"{name}.kenlm"), converting.values(), strict=False):
+        setting.prepare(model, f"test -e {model} || {command}")
+    yield Comparison("perplexity on the training text", scoring)
+    yield Comparison("two threads", {"mkn -j 2": f"{mkn} -j 2", "hpy -j 2": f"{hpy} -j 2"})
+
+
+if __name__ == "__main__":
+    main(comparisons)

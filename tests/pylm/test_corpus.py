@@ -1,0 +1,159 @@
+import io
+import re
+import unicodedata
+
+import pytest
+
+from pylm import TrainOptions, count_file, evaluate_model, merge_counts
+from pylm.memory import available_memory
+from quintet import DataError, QuintetError, RecordOptions, Shard, UsageError
+from tests.pylm import plain
+from tests.pylm.helpers import METHODS, TRAIN, arpa_text, entries, random_text, stream, trained
+
+
+def counts(text, shard=None, **settings):
+    output = io.BytesIO()
+    count_file(stream(text), records=RecordOptions(output=output, shard=shard), **{"order": 3, **settings})
+    return output.getvalue().decode()
+
+
+def merged(*texts):
+    output = io.BytesIO()
+    merge_counts([stream(text) for text in texts], output)
+    return output.getvalue().decode()
+
+
+@pytest.mark.parametrize(
+    ("text", "same_as"),
+    [
+        ("<s> a b </s>\n<s> b\n", "a b\nb\n"),
+        ("a </s> <s> b\n", "a <unk> <unk> b\n"),
+        ("\n a\t b \r\n\r\n \nb", "a b\nb\n"),
+        (unicodedata.normalize("NFD", "café\n") + "café\n", "café\ncafé\n"),
+        ("a <space-char>\n", "a <unk>\n"),
+    ],
+)
+def test_marks_blanks_and_accents_have_their_documented_meaning(text, same_as):
+    assert arpa_text(text) == arpa_text(same_as)
+
+
+def test_only_ascii_blanks_split_tokens():
+    assert "a\u00a0b\u2028c\x85" in entries(trained("a\u00a0b\u2028c\x85 d\n")).words
+
+
+def test_a_line_of_marks_alone_is_an_empty_sentence():
+    assert ("<s>", "</s>") in entries(trained("a\n<s> </s>\n")).entries
+
+
+def test_a_closed_vocabulary_has_its_unseen_words_and_no_others():
+    model = entries(trained("a b c\n", vocab=stream("a\nz\n\n<s>\n")))
+    assert model.words == ["</s>", "<unk>", "a", "z"]
+    assert ("a", "<unk>", "<unk>") in model.entries and model.total(("a",)) == pytest.approx(1, abs=1e-5)
+
+
+def test_a_capped_vocabulary_keeps_the_most_frequent_words():
+    assert arpa_text("c b c a d c d\n", max_vocab=2) == arpa_text("c <unk> c <unk> d c d\n")
+
+
+def test_a_model_of_characters_spells_text_out_by_itself():
+    model = trained("ab  é\n", chars=True)
+    assert entries(model).words == ["</s>", "<space-char>", "<unk>", "a", "b", "é"]
+    evaluation = evaluate_model(model, stream("ba e\u0301x\n"))
+    assert (evaluation.tokens, evaluation.oovs) == (6, 1) and "unit:char" in evaluation.signature
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        (" \n", {}, "found no text"),
+        ("\\data\\\nngram 1=3\n", {}, "looks like an ARPA"),
+        ("a\n", {"vocab": stream("a\nb 12\n")}, ":2: found 'b 12', expected one word a line"),
+        ("a\n", {"dev": stream("")}, "expected sentences to tune on"),
+        (b"a\ncaf\xe9\n", {}, ":2: .*--encoding"),
+    ],
+)
+def test_bad_input_is_named(text, settings, message):
+    with pytest.raises(DataError, match=message):
+        trained(text, **settings)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"order": 0},
+        {"smoothing": "best"},
+        {"prune": (1,)},
+        {"prune": (0, 2, 1)},
+        {"discount": 1.0},
+        {"smoothing": "mkn", "sweeps": 3},
+        {"smoothing": "gt", "dev": "x"},
+        {"preset": "paper", "dev": "x"},
+        {"trace": "x.doc"},
+    ],
+    ids=str,
+)
+def test_options_that_cannot_work_are_refused(settings):
+    with pytest.raises(UsageError):
+        trained(**settings)
+
+
+def test_a_count_file_lists_each_token_with_its_history():
+    header, *lines = counts(TRAIN).splitlines()
+    assert header == f"\\pylm-counts\\ version=1 order=3 unit=word tokens={len(list(plain.events(TRAIN, 3)))}"
+    listed = [tuple(words.split()) for words, count in (line.split("\t") for line in lines) for _ in range(int(count))]
+    assert sorted(listed) == sorted(plain.events(TRAIN, 3))
+
+
+@pytest.mark.parametrize("settings", [{"order": 1}, {"order": 4}, {"chars": True}], ids=str)
+def test_shards_merge_into_the_counts_of_the_whole(settings):
+    text = TRAIN + "é z\nÉ 12 12\n! a\x01 a\n"
+    assert merged(*(counts(text, Shard(k, 5), **settings) for k in range(1, 6)), counts("", **settings)) == counts(
+        text, **settings
+    )
+
+
+@pytest.mark.parametrize("smoothing", METHODS)
+def test_counts_and_text_give_the_same_model(smoothing):
+    lines = (TRAIN + "1 2 3 3\n").splitlines(keepends=True)
+    parts = counts("".join(lines[:30]), order=5), "".join(lines[30:50]), counts("".join(lines[50:]))
+    assert arpa_text(*parts, smoothing=smoothing) == arpa_text("".join(lines), smoothing=smoothing)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text[: text.rindex("\n", 0, -1)], "cut short"),
+        (lambda text: text + text, ":7: found a second header"),
+        (lambda text: text.replace("a b c\t1", "a b c\tmany"), "expected 3 words"),
+        (lambda text: text.replace("version=1", "version=2"), "upgrade Quintet"),
+    ],
+)
+def test_a_damaged_count_file_is_refused_by_both_readers(change, message):
+    for read in (trained, merged):
+        with pytest.raises(DataError, match=message):
+            read(change(counts("a b c d\n")))
+
+
+def test_counts_that_do_not_fit_are_refused():
+    with pytest.raises(DataError, match="found counts with order=2"):
+        trained(counts(TRAIN, order=2))
+    with pytest.raises(DataError, match="same options"):
+        merged(counts(TRAIN), counts(TRAIN, chars=True))
+    with pytest.raises(DataError, match="first words have none"):
+        trained(counts("a b c\n").replace("a b c", "c a b"))
+    with pytest.raises(UsageError, match="no sentences"):
+        trained(counts(TRAIN), sampler="blocked")
+
+
+@pytest.mark.parametrize("limit", [1 << 20, 64 << 20], ids=["while reading", "after reading"])
+def test_too_little_memory_is_refused_with_an_amount_that_is_enough(limit):
+    text = random_text(4, 20_000, [str(number) for number in range(300)])
+    with pytest.raises(QuintetError, match="--memory allows") as refusal:
+        trained(text, smoothing="mkn", order=5, memory=limit)
+    ngrams, megabytes = re.search(r"about ([\d,]+) n-grams, which need about (\d+)M", str(refusal.value)).groups()
+    model = trained(text, smoothing="mkn", order=5, memory=int(megabytes) << 20)
+    assert int(ngrams.replace(",", "")) == pytest.approx(sum(model.info()["counts"]["ngrams"]), rel=0.03)
+
+
+def test_the_default_limit_is_the_machines():
+    assert TrainOptions().memory is None and 1 << 26 < available_memory() < 1 << 50
