@@ -16,7 +16,7 @@ from teiurs.model import Document, Features, Span, Unit, position
 from teiurs.reading import Corpus, documents_of
 
 _GOLDEN_ANGLE = 137.508
-"""Hues that are this far apart keep neighbouring chains unlike each other."""
+"""Hues that are this far apart keep the longest chains unlike each other."""
 _MAX_DEPTH = 200
 """Browsers flatten deeper nesting, so a mention below it is marked only where it starts."""
 
@@ -39,7 +39,8 @@ def view(corpus: Corpus, output: Writable = "-") -> None:
 def _article(document: Document) -> str:
     found, units = chains(document), sorted(document.units, key=position)
     owners, numbers = chain_of(found), {chain.id: number for number, chain in enumerate(found)}
-    hues = {c.id: round(n * _GOLDEN_ANGLE) % 360 for n, c in enumerate(c for c in found if len(c.mentions) > 1)}
+    longest = sorted((chain for chain in found if chain.mentions[1:]), key=lambda chain: -len(chain.mentions))
+    hues = {chain.id: round(rank * _GOLDEN_ANGLE) % 360 for rank, chain in enumerate(longest)}
     tags = []
     for index, unit in enumerate(units):
         chain = owners.get(unit.id)

@@ -17,7 +17,7 @@ DOCUMENTS, TOKENS = 300, 1000
 def _sentences(file: Path) -> Iterator[tuple[list[str], list[tuple[object, int, int]]]]:
     """Each with the chain, first and last token of its mentions."""
     for record in map(json.loads, file.read_bytes().splitlines()):
-        mentions = [((record["doc_key"], n), *span) for n, spans in enumerate(record["clusters"]) for span in spans]
+        mentions = [((record["doc_key"], n), a, b) for n, spans in enumerate(record["clusters"]) for a, b in spans]
         start = 0
         for words in record["sentences"]:
             yield words, [(key, a - start, b - start) for key, a, b in mentions if start <= a <= b < start + len(words)]

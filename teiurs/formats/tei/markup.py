@@ -33,6 +33,10 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _PLAIN = frozenset("TEI text body back p s u w pc form ana".split())  # noqa: SIM905
+_TEXT_ATTRIBUTES = re.compile(
+    "id|n|(sub)?type|ana|rend(ition)?|style|decls|facs|resp|cert|source|change|hand|generatedBy"
+    "|corresp|synch|sameAs|copyOf|next|prev|exclude|select"
+)
 _LAYER = re.compile("standOff|annotations|annotationGrp|(span|link|join)(Grp)?|fvLib|fs")
 
 
@@ -71,6 +75,12 @@ def addressable(root: Element) -> Iterator[Element]:
 
 def text_element(root: Element) -> Element | None:
     return root.find("{*}text")
+
+
+def text_metadata(text: Element) -> dict[str, str]:
+    """The attributes of <text> that are not TEI's. TXM keeps a document's metadata there."""
+    pairs = ((str(name), str(value)) for name, value in text.items())
+    return {name: value for name, value in pairs if name[0] != "{" and not _TEXT_ATTRIBUTES.fullmatch(name)}
 
 
 def transcribe(text: Element, spacing: Spacing = Spacing.COLLAPSE, *, keep_words: bool = False) -> Transcript:

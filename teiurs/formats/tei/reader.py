@@ -22,6 +22,7 @@ from teiurs.formats.tei.markup import (
     attributes_of,
     statements,
     text_element,
+    text_metadata,
     transcribe,
 )
 from teiurs.formats.tei.text import complete, divisions, text_document
@@ -105,7 +106,7 @@ def _document(file: _File, folder: Folder, name: str, text_file: _File | None = 
     spacing = Spacing.DROP_BREAKS if analec else Spacing.COLLAPSE
     transcript = transcribe(text, spacing)
     document = text_document(_name(text_file, name), transcript)
-    document.file = file.name
+    document.file, document.features = file.name, text_metadata(text)
     pointers, other_layers = _read_layers(document, transcript, prefixes, file, text_file)
     document.markup = Markup(text_file.root, spacing, pointers, other_layers=other_layers)
     settle_spans(document)

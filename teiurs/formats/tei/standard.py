@@ -20,8 +20,10 @@ from teiurs.formats.tei.markup import (
     kind_in,
     library_name,
     statements,
+    text_metadata,
 )
 from teiurs.formats.tei.skeleton import header
+from teiurs.formats.tei.structures import as_word
 from teiurs.ids import Ids, xml_name
 from teiurs.targets import Target
 
@@ -34,7 +36,10 @@ def standard_copy(markup: Markup, name: str, target: Target) -> Element:
     root = in_tei_namespace(markup.root)
     _remove_layer(root, target)
     _complete_header(root, name)
+    _mend_democrat_header(root)
     for text in root.iterchildren(f"{TEI}text"):
+        for key in text_metadata(text):
+            del text.attrib[key]
         _unpack_txm_words(text, target)
         _complete_body(text)
         for holder, slot in slots(text) if markup.spacing == Spacing.DROP_BREAKS else ():
@@ -98,8 +103,6 @@ def _remove_all(elements: list[Element]) -> None:
 def _complete_header(root: Element, name: str) -> None:
     if root.find(f"{TEI}teiHeader") is None:
         root.insert(0, fragment(header(name)))
-    for credit in root.iterfind(f"{TEI}teiHeader//{TEI}respStmt/{TEI}org"):  # As in Democrat's headers.
-        credit.tag = f"{TEI}orgName"
     for description in root.iterfind(f"{TEI}teiHeader/{TEI}fileDesc"):
         source = description.find(f"{TEI}sourceDesc")
         if source is None:
@@ -107,6 +110,15 @@ def _complete_header(root: Element, name: str) -> None:
         if description.find(f"{TEI}publicationStmt") is None:
             later = next(description.iterchildren(f"{TEI}seriesStmt", f"{TEI}notesStmt"), source)
             later.addprevious(fragment(f"<publicationStmt><p>{FILLER}</p></publicationStmt>"))
+
+
+def _mend_democrat_header(root: Element) -> None:
+    for credit in select(root, "tei:teiHeader//tei:respStmt/tei:org"):
+        credit.tag = f"{TEI}orgName"
+    for measure in select(root, "tei:teiHeader//tei:measure[contains(@unit, ' ')]"):
+        measure.set("unit", as_word(measure.get("unit")))
+    for source in select(root, "tei:teiHeader//tei:sourceDesc/tei:bibl")[:1]:
+        source.extend(select(root, "tei:teiHeader//tei:creation/tei:availability"))
 
 
 def _unpack_txm_words(text: Element, target: Target) -> None:
