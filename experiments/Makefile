@@ -2,7 +2,7 @@
 
 include common.mk
 
-TOOLS ?= npparse astarparse teiurs overlapmt pylm
+TOOLS ?= npparse astarparse latent teiurs overlapmt pylm
 BENCH ?= $(ROOT)/build/bench
 SCALES ?= 1 10
 REPEATS ?= 3
