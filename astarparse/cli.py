@@ -45,9 +45,9 @@ _head_rules_option = click.option(
     default=TrainOptions.pcfg,
     help="The syntactic half; latent is learned and the most accurate, basic and enhanced are the paper's.",
 )
-@click.option("--grammars", default=TrainOptions.grammars, metavar="N", help="Multiply N latent grammars.")
+@click.option("--grammars", type=int, metavar="N", show_default="4", help="Multiply N latent grammars.")
 @click.option(
-    "--cycles", type=int, metavar="N", show_default="1 to 5, by size", help="Split and merge latent grammars N times."
+    "--cycles", type=int, metavar="N", show_default="2 to 5, by size", help="Split and merge latent grammars N times."
 )
 @click.option("--dep", type=shared.choice(Dep), default=TrainOptions.dep, help="The dependency half.")
 @click.option(

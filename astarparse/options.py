@@ -24,8 +24,8 @@ class TrainOptions:
     dep: Dep = "enhanced"
     weight: float | None = None
     """Of the dependency half. Unless given, it is 1 with the paper's grammars, and otherwise tuned."""
-    grammars: int = 1
-    """How many latent grammars to learn, from different random starts, and to multiply."""
+    grammars: int | None = None
+    """How many latent grammars to learn, from different random starts, and to multiply. Unless given, 4."""
     cycles: int | None = None
     """Of splitting and merging a latent grammar. Unless given, it grows with the treebank."""
     seed: int = 1
@@ -37,7 +37,7 @@ class TrainOptions:
         check_range("weight", self.weight, 0, MAX_WEIGHT)
         check_range("grammars", self.grammars, 1, 32)
         check_range("cycles", self.cycles, 0, 6)
-        if self.pcfg != "latent" and (self.grammars != 1 or self.cycles is not None):
+        if self.pcfg != "latent" and (self.grammars is not None or self.cycles is not None):
             raise UsageError(f"found --grammars or --cycles with --pcfg {self.pcfg}, expected --pcfg latent")
 
 

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from astarparse.dependency import DependencyModel
 from astarparse.flat import PHRASE, FlatSyntax
-from astarparse.heads import governors
 from astarparse.options import ParseOptions
+from astarparse.reading import TreeReading, label_ids
 from astarparse.result import Parse
-from astarparse.search import FactoredSearch, Steps
+from astarparse.search import FactoredSearch
 from astarparse.syntax import CROSSING, FREE, REQUIRED, Sentence, Syntax
 from astarparse.trees import ROOT, Tree, is_punctuation, model_form
 
 _CLAUSE_ENDS = (".", ";", "!", "?", ":")
+_BRACKETED_LENGTH = 200
+"""A longer sentence is cut near its middle whatever its brackets, which keeps the recursion shallow."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Parser:
     ) -> None:
         self._tags, self._dependencies, self._options = tags, dependencies, options
         self._syntax = FlatSyntax(tags, dependencies) if options.mode == "dependency" else syntax
+        self._label_ids = label_ids(self._syntax.labels if options.k_best > 1 else [])
         factored = weight if options.weight is None else options.weight
         self._weight = {"factored": factored, "pcfg": 0.0, "dependency": 1.0}[options.mode]
 
@@ -69,37 +72,22 @@ class Parser:
         if syntax.best == -math.inf:
             return []
         dependencies = self._dependencies.chart(sentence, syntax.tags, self._weight, options.memory // 2)
-        identity = _with_arcs if options.mode == "dependency" else str
-        outcome = FactoredSearch(syntax, dependencies, options, lambda s: self._tree(s, request.words), identity).run()
+        reading = TreeReading(request.words, self._syntax.labels, self._label_ids, options.mode == "dependency")
+        outcome = FactoredSearch(syntax, dependencies, reading, options).run()
         return [
             Parse(
                 found.tree,
-                found.score,
-                None if options.mode == "dependency" else found.syntactic,
-                (found.score - found.syntactic) / self._weight if self._weight else None,
-                outcome.exact,
-                outcome.items,
-                outcome.ceiling - found.score,
-                outcome.limit and f"exceeds {outcome.limit}",
-                self._syntax.pruned,
+                score=found.score,
+                pcfg_score=None if options.mode == "dependency" else found.syntactic,
+                dependency_score=(found.score - found.syntactic) / self._weight if self._weight else None,
+                exact=outcome.exact,
+                items=outcome.items,
+                gap=outcome.ceiling - found.score,
+                problem=outcome.limit and f"exceeds {outcome.limit}",
+                pruned=self._syntax.pruned,
             )
             for found in outcome.candidates
         ]
-
-    def _tree(self, steps: Steps, words: Sequence[str]) -> Tree:
-        """Undoes the binarisation. A subtree on the stack is its start, its nodes, and the index of their head."""
-        stack: list[tuple[int, list[Tree], int]] = []
-        for symbol, start, arity in steps:
-            label = self._syntax.labels[symbol]
-            if not arity:
-                stack.append((start, [Tree(label or PHRASE, [], words[start])], 0))
-                continue
-            head_start, nodes, head = stack.pop()
-            if arity == 2:
-                others = stack.pop()[1]
-                nodes, head = (nodes + others, head) if head_start == start else (others + nodes, head + len(others))
-            stack.append((start, nodes, head) if label is None else (start, [Tree(label, nodes, head=head)], 0))
-        return stack[0][1][0]
 
     def _in_parts(self, request: Request, problem: str) -> Parse:
         """Cuts the sentence in two, and joins the parts' trees under a phrase like the first."""
@@ -109,8 +97,8 @@ class Parser:
         parts = [self.parse(request.part(start, end))[0] for start, end in ((0, cut), (cut, len(request.words)))]
         children = [child for part in parts for child in part.tree.children]
         phrase = Tree(children[0].label if children[0].children else PHRASE, children, head=parts[0].tree.head)
-        whole = Parse(Tree(ROOT, [phrase]), sum(part.score for part in parts), problem=problem)
-        return replace(whole, items=sum(part.items for part in parts), pruned=self._syntax.pruned)
+        score, items = sum(part.score for part in parts), sum(part.items for part in parts)
+        return Parse(Tree(ROOT, [phrase]), score=score, items=items, problem=problem, pruned=self._syntax.pruned)
 
     def _likeliest_tag(self, request: Request) -> str:
         sentence = request.sentence()
@@ -119,15 +107,11 @@ class Parser:
         return self._tags[int(tags[np.argmax(scores.lexical + scores.root[scores.units])])]
 
 
-def _with_arcs(tree: Tree) -> tuple[object, ...]:
-    return str(tree), *governors(tree)
-
-
 def _best_cut(request: Request) -> int:
     """Inside the fewest brackets; then, not too near an end, after a clause or other punctuation; then central."""
     length = len(request.words)
     depths = np.zeros(length + 1, int)
-    for start, end in request.brackets:
+    for start, end in request.brackets if length <= _BRACKETED_LENGTH else ():
         depths[start + 1 : end] += 1
 
     def cost(cut: int) -> tuple[int, bool, bool, bool, int]:

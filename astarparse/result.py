@@ -1,6 +1,6 @@
 """What the parser answers."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from astarparse.trees import Tree
 
@@ -9,6 +9,7 @@ from astarparse.trees import Tree
 class Parse:
     tree: Tree
     """Lexicalised: each phrase has its `head`."""
+    _: KW_ONLY
     score: float = 0.0
     """`pcfg_score` plus the weight times `dependency_score`. All are natural logarithms."""
     pcfg_score: float | None = None

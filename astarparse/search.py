@@ -6,9 +6,11 @@ that the PCFG likes best, to get a tree; then the forest is widened until its ma
 """
 
 import math
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from astarparse.options import ParseOptions
 from astarparse.syntax import SyntaxChart
@@ -17,7 +19,7 @@ from quintet_ext.dependency_chart import DependencyChart
 from quintet_ext.factored_agenda import Agenda
 from quintet_ext.factored_derivations import Derivations
 
-Steps: TypeAlias = list[tuple[int, int, int]]
+Steps: TypeAlias = list[tuple[int, int, int, bool]]
 
 _FIRST_MARGIN = 3.0
 _WIDENING = 6.0
@@ -45,19 +47,26 @@ class _OutOfItems(Exception):
     pass
 
 
+class Reading(Protocol):
+    """Makes trees of derivations."""
+
+    @property
+    def label_ids(self) -> NDArray[np.int32]:
+        """As `Derivations` takes them."""
+
+    def tree(self, steps: Steps) -> Tree: ...
+
+    def identity(self, tree: Tree) -> object:
+        """Trees with equal identities count as one."""
+
+
 class FactoredSearch:
-    """One sentence's search. `build` makes a derivation's tree; trees count as one if `identity` says so."""
+    """One sentence's search."""
 
     def __init__(
-        self,
-        syntax: SyntaxChart,
-        dependencies: DependencyChart,
-        options: ParseOptions,
-        build: Callable[[Steps], Tree],
-        identity: Callable[[Tree], object],
+        self, syntax: SyntaxChart, dependencies: DependencyChart, reading: Reading, options: ParseOptions
     ) -> None:
-        self._syntax, self._dependencies, self._options = syntax, dependencies, options
-        self._build, self._identity = build, identity
+        self._syntax, self._dependencies, self._reading, self._options = syntax, dependencies, reading, options
         self._losses = dependencies.span_losses()
         self._memory = options.memory - dependencies.size
         self._outcome = Outcome(syntax.best + dependencies.best)
@@ -75,7 +84,7 @@ class FactoredSearch:
             agenda = self._agenda(0, -math.inf, estimated=True)
             agenda.run(-math.inf, True, 1 << 62)
             outcome.items += agenda.popped
-            outcome.candidates = self._distinct(Derivations(agenda, agenda.best), 1)
+            outcome.candidates = self._distinct(agenda, agenda.best, 1)
         return outcome
 
     def _widen(self) -> None:
@@ -106,7 +115,7 @@ class FactoredSearch:
             floor = -math.inf if agenda.exhausted and depth else agenda.best - depth
             if depth:
                 self._pop(agenda, floor, until_goal=False)
-            candidates = self._distinct(Derivations(agenda, floor), self._options.k_best)
+            candidates = self._distinct(agenda, floor, self._options.k_best)
             if len(candidates) == self._options.k_best or floor == -math.inf:
                 return candidates
             depth = 2 * depth or 1.0
@@ -118,12 +127,12 @@ class FactoredSearch:
         if not finished:
             raise _OutOfItems
 
-    def _distinct(self, derivations: Iterable[tuple[float, float, Steps]], count: int) -> list[Candidate]:
+    def _distinct(self, agenda: Agenda, floor: float, count: int) -> list[Candidate]:
         """An annotated grammar can derive one tree in several ways, of which the best counts."""
         found: dict[object, Candidate] = {}
-        for score, syntactic, steps in derivations:
-            tree = self._build(steps)
-            found.setdefault(self._identity(tree) if count > 1 else None, Candidate(tree, score, syntactic))
+        for score, syntactic, steps in Derivations(agenda, floor, self._reading.label_ids):
+            tree = self._reading.tree(steps)
+            found.setdefault(self._reading.identity(tree) if count > 1 else None, Candidate(tree, score, syntactic))
             if len(found) == count:
                 break
         return list(found.values())

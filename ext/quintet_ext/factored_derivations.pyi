@@ -1,12 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from quintet_ext.factored_agenda import Agenda
 
 class Derivations:
-    """Those that score at least `floor` and use only items that the agenda has popped, best first."""
+    """Those that score at least `floor` and use only items that the agenda has popped, best first.
 
-    def __init__(self, agenda: Agenda, floor: float) -> None: ...
+    `labels` number the symbols' labels, with -1 for none; a symbol beyond them is its own label. A derivation may be
+    left out if a better one has the same labels and heads.
+    """
+
+    def __init__(self, agenda: Agenda, floor: float, labels: NDArray[np.int32]) -> None: ...
     def __iter__(self) -> Derivations: ...
-    def __next__(self) -> tuple[float, float, list[tuple[int, int, int]]]:
-        """The score, its syntactic part, and each node's symbol, start and number of children.
+    def __next__(self) -> tuple[float, float, list[tuple[int, int, int, bool]]]:
+        """The score, its syntactic part, and each node, after its children.
 
-        A node comes after its children, and the head child after the dependent.
+        A node is its symbol, its start, its number of children, and whether the left one is the head.
         """

@@ -6,6 +6,7 @@ import pytest
 
 from astarparse import ParseOptions, TrainOptions, read_trees, train_model
 from astarparse.heads import governors
+from astarparse.reading import label_ids
 from astarparse.sentences import Words
 from quintet.errors import DataError, UsageError
 from tests.astarparse.helpers import TEST, TRAIN, lexicalised, stream
@@ -146,3 +147,11 @@ def test_a_malformed_request_is_refused(model, settings):
 def test_an_impossible_option_is_refused(settings):
     with pytest.raises(UsageError):
         ParseOptions(**settings)
+
+
+def test_merging_derivations_that_look_alike_loses_no_tree(model, monkeypatch):
+    words = [*AMBIGUOUS[:8], "."]
+    merged = parse(model, words, k_best=25)
+    monkeypatch.setattr("astarparse.parser.label_ids", lambda _: label_ids([]))
+    unmerged = parse(model, words, k_best=25)
+    assert len(merged) == 25 and [found.score for found in merged] == [found.score for found in unmerged]

@@ -3,6 +3,7 @@
 import math
 import random
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -71,8 +72,8 @@ class Problem:
 
     def search(self, **settings):
         """Every derivation counts as a tree of its own."""
-        options = ParseOptions(**settings)
-        return FactoredSearch(self.syntax(), self.dependencies(), options, list, lambda _: object()).run()
+        reading = SimpleNamespace(label_ids=np.zeros(0, np.int32), tree=list, identity=lambda _: object())
+        return FactoredSearch(self.syntax(), self.dependencies(), reading, ParseOptions(**settings)).run()
 
 
 @pytest.fixture(scope="module")
