@@ -11,7 +11,7 @@ from astarparse.latent.derivations import Derivations
 from astarparse.latent.lexicon import LexiconEstimator
 from astarparse.latent.xbar import NOTHING
 
-_BATCHES = 12
+_BATCHES = 16
 _FEWEST_TREES = 200
 _MOST_TREES = 4000
 _SHARD_TREES = 200

@@ -16,9 +16,8 @@ from quintet.parallel import ordered_map
 from quintet_ext.latent_em import Expectation
 from quintet_ext.latent_tensors import PADDING, Tensors, add_totals, estimate
 
-_MEMORY = 20.0
-_MEMORY_SHARE = 0.3
-"""In a step, what has gone before weighs as much as _MEMORY uses of a rule, plus this share of the batch's uses."""
+_MEMORY = 8.0
+"""In a step, all that has gone before weighs at most as much as so many uses of a rule."""
 _LEAST_COUNT = 1e-9
 
 
@@ -26,8 +25,8 @@ _LEAST_COUNT = 1e-9
 class Smoothing:
     rule_siblings: float = 0.01
     """The weight of the mean over the parent's subcategories."""
-    word_siblings: float = 0.05
-    rule_strength: float = 0.5
+    word_siblings: float = 0.03
+    rule_strength: float = 1.0
     """In counts, the prior that a rule ignores subcategories."""
     word_strength: float = 1.0
     """In counts, the prior that a word behaves as its class does."""
@@ -154,5 +153,5 @@ def _step_sizes(seen: NDArray[np.number], frequencies: NDArray[np.number]) -> ND
 
     Its counts always sum to its frequency in the treebank.
     """
-    memory = np.minimum(frequencies - seen, _MEMORY + _MEMORY_SHARE * seen)
+    memory = np.minimum(frequencies - seen, _MEMORY)
     return np.array([memory / (seen + memory), frequencies / (seen + memory)], np.float32)

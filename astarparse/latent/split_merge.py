@@ -8,7 +8,7 @@ from astarparse.latent.em import Counts, Learner, shares_of
 from astarparse.latent.xbar import HEAD, NOTHING
 from quintet_ext.latent_tensors import PADDING, Tensors
 
-_NOISE = 0.3
+_NOISE = 0.5
 """Far more than the paper's 1%, which takes EM many iterations to grow."""
 _MERGED_SHARE = 0.5
 
@@ -52,7 +52,8 @@ def merging_losses(learner: Learner, counts: Counts) -> NDArray[np.float64]:
 def _merging_map(size: int, merged: NDArray[np.bool_]) -> NDArray[np.float32]:
     begins = np.ones(size, bool)
     begins[1::2] = ~merged[: size // 2]
-    return np.eye(int(begins.sum()), dtype=np.float32).take(np.cumsum(begins) - 1, axis=0)
+    table: NDArray[np.float32] = np.eye(begins.sum(), dtype=np.float32)[np.cumsum(begins) - 1]
+    return table
 
 
 def _projected(learner: Learner, counts: Counts, maps: list[NDArray[np.float32]]) -> Counts:

@@ -22,19 +22,19 @@ from quintet_ext.parse_forest import Forest
 
 LATENT_FORMAT = ModelFormat("astarparse latent grammar", 1)
 
-_TAGGER_SCALE = 1.0
-_PRIOR_SCALE = 1.0
+_PRIOR_SCALE = 0.6
+"""Bayes's rule has 1, which favours rare tags too much."""
 
 
 @dataclass(frozen=True)
 class Pruning:
-    tag_margin: float = 7.0
+    tag_margin: float = 6.0
     """A word's tags lie within this of its best, by the tagger."""
-    coarse_margin: float = 10.0
+    coarse_margin: float = 9.0
     """A rule is in a tree within this of the best, by the X-bar grammar."""
-    early_posterior: float = 1e-5
+    early_posterior: float = 3e-5
     """A rule has at least this posterior by the pruner, the first grammar as it was after two cycles."""
-    late_posterior: float = 1e-4
+    late_posterior: float = 2e-4
     """And this by the first grammar."""
 
 
@@ -87,7 +87,7 @@ class LatentSyntax:
             scores = np.tile(self._tag_priors, (len(given), 1))
         likely = scores >= scores.max(axis=1, keepdims=True) - margin
         allowed = np.where(given >= 0, given == np.arange(len(self._tag_priors)), likely)
-        leaves = np.where(allowed, _TAGGER_SCALE * scores - _PRIOR_SCALE * self._tag_priors, -np.inf)
+        leaves = np.where(allowed, scores - _PRIOR_SCALE * self._tag_priors, -np.inf)
         leaves -= leaves.max(axis=1, keepdims=True)
         return leaves
 

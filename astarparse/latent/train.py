@@ -1,6 +1,7 @@
 """Learns latent grammars by cycles of splitting, EM and merging."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 
 import numpy as np
@@ -16,11 +17,12 @@ from quintet.contents import Contents
 from quintet.errors import log
 from quintet.progress import progress
 
-_STEPS_AFTER_SPLIT = 48
-_STEPS_AFTER_MERGE = 12
+_STEPS_AFTER_SPLIT = 64
+_STEPS_AFTER_MERGE = 16
 """M-steps, rounded up to whole passes."""
-_FINAL_ITERATIONS = 2
+_USUAL_GRAMMARS = 4
 _PRUNING_CYCLE = 2
+_WORDS_FOR_A_CYCLE = (30_000, 150_000, 750_000)
 
 
 def train_latent(trees: list[Tree], tags: list[str], options: TrainOptions) -> Contents:
@@ -28,10 +30,11 @@ def train_latent(trees: list[Tree], tags: list[str], options: TrainOptions) -> C
     learner = Learner(derive(trees, tags), Smoothing(), options.seed, options.jobs)
     words = sum(len(batch.leaf_rows) for batch in learner.batches)
     cycles = usual_cycles(words) if options.cycles is None else options.cycles
+    grammars = options.grammars or _USUAL_GRAMMARS
     parts: dict[str, Contents] = {}
-    with progress("splitting and merging", options.grammars * cycles, "cycles") as advance:
-        for number in range(options.grammars):
-            log.info("learning grammar %d of %d", number + 1, options.grammars)
+    with progress("splitting and merging", grammars * cycles, "cycles") as advance:
+        for number in range(grammars):
+            log.info("learning grammar %d of %d", number + 1, grammars)
             pruner, grammar = learn(learner, cycles, np.random.default_rng([options.seed, number]), advance)
             parts.setdefault("pruner", pruner.contents())
             parts[grammar_name(number)] = grammar.contents()
@@ -40,7 +43,7 @@ def train_latent(trees: list[Tree], tags: list[str], options: TrainOptions) -> C
     return Contents(
         LATENT_FORMAT.kind,
         LATENT_FORMAT.version,
-        {"grammars": options.grammars, "cycles": cycles},
+        {"grammars": grammars, "cycles": cycles},
         {"symbols": xbar.symbol_count, "rules": len(xbar.rules), "lexicon_rows": len(lexicon.rows)},
         arrays=xbar.arrays() | lexicon.arrays() | {"tag_counts": tag_counts.astype(np.int32)},
         parts=parts,
@@ -48,8 +51,7 @@ def train_latent(trees: list[Tree], tags: list[str], options: TrainOptions) -> C
 
 
 def usual_cycles(words: int) -> int:
-    """One more for five times the words: 5 from 250,000 words on."""
-    return min(5, max(1, 5 + math.floor(math.log(words / 250_000, 5))))
+    return 2 + bisect_right(_WORDS_FOR_A_CYCLE, words)
 
 
 def learn(
@@ -67,8 +69,7 @@ def learn(
         if cycle <= _PRUNING_CYCLE:
             pruner = learner.maximize(counts)
         advance(1)
-    for _ in range(_FINAL_ITERATIONS):
-        learner.iterate(counts)
+    learner.iterate(counts)  # Steps leave the counts of the last batch overweighted.
     return pruner, learner.maximize(counts)
 
 
