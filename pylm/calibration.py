@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pylm.estimate import Weights
 from pylm.heldout import Events, Terms, Vector, events_by_order, log_likelihood, maximise
-from pylm.sampler import PartSeating, Seating
+from pylm.seating import PartSeating, Seating
 from pylm.traits import BITS, TRAITS, VALUES, band
 from pylm.trie import Part, Trie
 

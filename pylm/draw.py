@@ -43,7 +43,7 @@ def _plot(trace: Sequence[Sequence[float]], orders: range, path: StrPath) -> Non
     for order in orders:
         discounts.plot(sweeps, [row[order] for row in trace], label=f"{order}-grams")
         strengths.plot(sweeps, [row[len(orders) + order] for row in trace])
-    seating.set(ylabel="log probability of the seating")
+    seating.set(ylabel="log probability")
     discounts.set(ylabel="discount")
     strengths.set(ylabel="strength", xlabel="sweep")
     strengths.set_yscale("symlog", linthresh=0.1)

@@ -16,6 +16,8 @@ from quintet.errors import DataError, log
 from quintet.inputs import Source, open_text
 from quintet.lattice import LATTICES, is_lattice, read_lattices
 
+_GAP = -1
+"""Stands between phrases, where no n-gram may reach across."""
 _Phrase = tuple[str, bool, bool]
 """Some words, whether they may start a sentence, and whether they may end one."""
 
@@ -36,10 +38,6 @@ def extend_model(
     sizes = [len(level.word) for level in levels]
     log.info("added %d n-grams", sum(sizes) - sum(backoff.sizes))
     return Model(BackoffModel.from_listing(Listing(backoff.vocabulary, sizes, levels, backoff.options)))
-
-
-_GAP = -1
-"""Stands between phrases, where no n-gram may reach across."""
 
 
 def _from_text(model: BackoffModel, source: Source) -> Iterator[NDArray[np.int32]]:

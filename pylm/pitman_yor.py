@@ -10,7 +10,8 @@ from pylm.corpus import Corpus
 from pylm.estimate import Smoother, Weigher
 from pylm.heldout import Vector
 from pylm.options import PILOT_TOKENS, TrainOptions, is_calibrated
-from pylm.sampler import Chain, Seating
+from pylm.sampler import Chain
+from pylm.seating import Seating
 from pylm.traits import classify
 from pylm.trie import Trie, count_ngrams
 from quintet.errors import log

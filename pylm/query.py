@@ -35,9 +35,8 @@ def _score_lines(model: BackoffModel, block: Block, words: bool) -> Iterator[str
     for line, total, oovs, start, stop in zip(text.split(b"\n"), totals, unknown, offsets, offsets[1:], strict=False):
         fields = [f"{total:.6f}\t{stop - start}\t{oovs}"] if line.strip() else []
         if fields and words:
-            details = zip(
-                _scored_tokens(line), *(a[start:stop].tolist() for a in (scores.log_probs, scores.orders)), strict=True
-            )
+            log_probs, orders = scores.log_probs[start:stop].tolist(), scores.orders[start:stop].tolist()
+            details = zip(_scored_tokens(line), log_probs, orders, strict=True)
             fields += [f"{token} {log_prob:.6f} {order}" for token, log_prob, order in details]
         yield "\t".join(fields)
 

@@ -60,9 +60,8 @@ def lay_out(trie: Trie, by_count: bool, bases: NDArray[np.float32] | None = None
         counts[menu.dishes] = level.count[menu.rows]
         if order == orders[0]:
             dishes["base"][menu.dishes] = trie.uniform if bases is None else bases[level.suffix[menu.rows]]
-        contexts = np.empty(0, np.int64)
-        if found := list(_restaurants(level, order, by_count)):
-            contexts = np.concatenate([contexts for contexts, _ in found])
+        found = list(_restaurants(level, order, by_count))
+        contexts = np.concatenate([np.empty(0, np.int64), *(shared for shared, _ in found)])
         first = sum(map(len, restaurants))
         dishes["restaurant"][menu.dishes] = first + np.searchsorted(contexts, level.context[menu.rows])
         restaurants += [totals for _, totals in found]

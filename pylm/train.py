@@ -13,7 +13,8 @@ from pylm.memory import MemoryGuard
 from pylm.model import Model, is_binary
 from pylm.options import ModelForm, TrainFiles, TrainOptions, is_calibrated, recorded
 from pylm.pitman_yor import pilot_calibration, pitman_yor
-from pylm.sampler import Chain, Seating, Sentences
+from pylm.sampler import Chain, Sentences
+from pylm.seating import Seating
 from pylm.trie import Trie, count_ngrams
 from quintet.arpa import write_arpa
 from quintet.backoff import BackoffModel, Listing

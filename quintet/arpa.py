@@ -135,7 +135,7 @@ def _read_section(text: _Text, reader: SectionReader, order: int, declared: int)
             start, first_line, before = text.offset, text.line, reader.count
             text.offset, text.line = reader.read(text.chunk, start, first_line), reader.line
             if order == 1:  # Longer n-grams only repeat these words.
-                check_utf8(text.chunk[start : text.offset], text.name, first_line)
+                _check_encoding(text.chunk[start : text.offset], text.name, first_line)
             if reader.fault:
                 raise _faulty_line(text, reader.fault, order)
             advance(reader.count - before)
@@ -147,9 +147,17 @@ def _read_section(text: _Text, reader: SectionReader, order: int, declared: int)
     return reader.implied
 
 
+def _check_encoding(lines: bytes, name: str, first_line: int) -> None:
+    """In the commands that use a model, --encoding is that of the text."""
+    try:
+        check_utf8(lines, name, first_line)
+    except DataError as error:
+        raise DataError(f"{error.message}, to pylm convert, which recodes a model", name, error.line) from None
+
+
 def _faulty_line(text: _Text, fault: Fault, order: int) -> DataError:
     line = text.current()
-    check_utf8(line, text.name, text.line)
+    _check_encoding(line, text.name, text.line)
     layout = f"a log10 probability, {order} word{'s' * (order > 1)} and perhaps a back-off weight"
     expected = {
         Fault.FIELDS: f"expected {layout}; the model is cut short or damaged",
