@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from teiurs.ids import Ids
 from teiurs.model import BLANKS, Document, Schema, Span, Unit
+from teiurs.problems import repeated_id
 from teiurs.segmentation import trimmed
 
 
@@ -84,17 +85,15 @@ def settle_links(document: Document) -> None:
 def _rename_repeats(document: Document) -> None:
     annotations = document.annotations()
     ids, seen = Ids(annotation.id for annotation in annotations), set()
-    wanted = {end for link in document.relations for end in (link.source, link.target)}
-    wanted.update(*(schema.members for schema in document.schemas))
+    wanted = document.pointed_to()
     for annotation in annotations:
         name = annotation.id
         if not name:
             annotation.id = ids.numbered(type(annotation).__name__.lower())
         elif name in seen:
             annotation.id = ids.like(name)
-            doubt = ", and pointers to it are taken to mean the first" if name in wanted else ""
-            mend = None if doubt else "renamed"
-            document.report("duplicate-id", f"the id {name} is used again{doubt}", annotation.line, mend)
+            message, mend = repeated_id(name, name in wanted)
+            document.report("duplicate-id", message, annotation.line, mend)
         seen.add(name)
 
 

@@ -127,6 +127,11 @@ class Document:
     def annotations(self) -> list[Annotation]:
         return [*self.units, *self.relations, *self.schemas]
 
+    def pointed_to(self) -> set[str]:
+        """The ids that are an end of a relation or a member of a schema."""
+        ends = {end for relation in self.relations for end in (relation.source, relation.target)}
+        return ends.union(*(schema.members for schema in self.schemas))
+
     def words(self) -> list[str]:
         """The text of each token."""
         text = self.text

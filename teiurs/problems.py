@@ -62,6 +62,13 @@ class Problem:
         return located(f"{self.severity}: {self.rule}: {self.message}; {self.remedy}", self.file, self.line)
 
 
+def repeated_id(name: str, is_wanted: bool) -> tuple[str, str | None]:
+    """The message and the mend. Renaming has one right answer only if nothing points to the id."""
+    if is_wanted:
+        return f"the id {name} is used again, and pointers to it are taken to mean the first", None
+    return f"the id {name} is used again", "renamed"
+
+
 def grouped(problems: Iterable[Problem]) -> list[list[Problem]]:
     """The repeats of each kind of problem in each file, errors first."""
     groups: dict[tuple[object, ...], list[Problem]] = {}

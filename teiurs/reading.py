@@ -22,6 +22,8 @@ from teiurs.sources import open_input, skipping
 Files: TypeAlias = Readable | Iterable[Readable]
 Corpus: TypeAlias = Files | Document | Iterable[Document]
 """Files and folders, or documents that have been read."""
+MAX_MISMATCH = 0.05
+"""If more of the units quote another text than they point to, the text has changed, and is refused."""
 
 
 def read(
@@ -115,7 +117,7 @@ def _select_layer(document: Document, layer: str) -> None:
 def _warn_of_problems(document: Document) -> None:
     for group in grouped(document.problems):
         first, more = group[0], f" (and {len(group) - 1} more like it)" if group[1:] else ""
-        if first.rule == "text-mismatch":
+        if first.rule == "text-mismatch" and len(group) > MAX_MISMATCH * len(document.units):
             raise DataError(f"{first.message}{more}; {first.remedy}", first.file, first.line)
         if not RULES[first.rule].dialect:
             warn(f"{first.message}{more}; {first.mend or first.remedy}", first.file, first.line)

@@ -61,6 +61,5 @@ def repair(
 
 
 def _drop_empty_schemas(document: Document) -> None:
-    wanted = {end for link in document.relations for end in (link.source, link.target)}
-    wanted.update(*(schema.members for schema in document.schemas))
+    wanted = document.pointed_to()
     document.schemas = [schema for schema in document.schemas if schema.members or schema.id in wanted]

@@ -25,8 +25,8 @@ _HEAD = 1 << 16
 _ROOT = re.compile(
     r"\s*(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)\s*)*+<(?:[\w.-]+:)?([\w.-]+)[\s/>]", re.S
 )
-_SIDE_FOLDERS = ("urs", "annotations", "xml", "texts", "txm", "corpus", "aa_fichiers", "ac_fichiers")
-"""TXM, Glozz and ANCOR keep texts and annotations in folders side by side, so the corpus is the folder above these."""
+_SIDE_FOLDERS = ("urs", "annotations", "xml", "texts", "txm", "aa_fichiers", "ac_fichiers")
+"""TXM, Glozz and ANCOR keep texts and annotations in folders side by side, so these belong to one corpus."""
 
 
 def stem_of(name: str) -> str:
@@ -86,25 +86,23 @@ class Input:
         """The first of these relative paths, compressed or not, that is a file inside the corpus."""
         if self.path is None:
             return None
-        folder = self.path.absolute().parent
-        corpus = (folder.parent if self._is_in_side_folder() else folder).resolve()
+        corpus = [(self.path.parent / folder).resolve() for folder in self._folders()]
         for candidate in candidates:
             stem, suffix = os.path.splitext(candidate)
             for name in (stem + ending + packed for ending in (suffix, suffix.upper()) for packed in COMPRESSED):
                 path = self.path.parent / name
-                if os.path.isfile(path) and path.resolve().is_relative_to(corpus):
+                if os.path.isfile(path) and any(map(path.resolve().is_relative_to, corpus)):
                     return path
         return None
 
+    def _folders(self) -> list[str]:
+        """Those of the corpus, relative to the input."""
+        beside = self.path is not None and self.path.absolute().parent.name.lower() in _SIDE_FOLDERS
+        return ["", *(f"../{folder}/" for folder in _SIDE_FOLDERS if beside)]
+
     def companions(self, ending: str) -> list[str]:
         """Where the file with this stem and ending may be."""
-        return [
-            self.stem + ending,
-            *(f"../{folder}/{self.stem}{ending}" for folder in _SIDE_FOLDERS if self._is_in_side_folder()),
-        ]
-
-    def _is_in_side_folder(self) -> bool:
-        return self.path is not None and self.path.absolute().parent.name.lower() in _SIDE_FOLDERS
+        return [folder + self.stem + ending for folder in self._folders()]
 
     def annotation_file(self) -> Path | None:
         """The `-urs.xml` file that annotates this text, if there is one."""

@@ -116,7 +116,9 @@ def _add_mentions(document: Document, marks: list[str], lines: list[int]) -> Non
                 units.append(Unit(f"m{len(units) + 1}", MENTION, ((starts[index], 0),), {}, line))
                 members[label].append(units[-1].id)
                 opened[label].append(units[-1])
-            elif not opened[label]:  # Potsdam repeats the bare label inside a mention.
+            elif not closes and label in members:  # Potsdam repeats the bare label inside a mention.
+                document.unread["bare chain numbers outside their mentions"] += not opened[label]
+            elif not opened[label]:
                 raise DataError(_unopened(mark, bool(closes)), document.file, line)
             if closes:
                 unit = opened[label].pop()

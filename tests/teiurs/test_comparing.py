@@ -108,6 +108,8 @@ def test_syntax_over_other_tokens_is_refused():
 
 def test_a_layer_extends_chains_and_one_that_contradicts_them_is_kept_apart():
     original = document("a(1) b(1) c(2) d(2) e")
+    (apart,) = teiurs.merge(document("a(1) b(2)"), document("a(1) b(1)"))
+    assert texts(apart) == [["a"], ["b"]] and len(apart.units) == 4
     (extended,) = teiurs.merge(original, document("a b(5) c d e(5)"))
     assert texts(extended) == [["a", "b", "e"], ["c", "d"]] and texts(original) == [["a", "b"], ["c", "d"]]
     output = dump(teiurs.merge(original, document("a(1) b c(1) d e")))

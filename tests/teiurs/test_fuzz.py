@@ -80,7 +80,7 @@ def test_damaged_files_of_ours_do_not_crash(tmp_path, source):
     name, options = SOURCES[source]
     teiurs.write(generated(1, wild=True), f"{tmp_path}/in/", target_format=name, options=teiurs.WriteOptions(**options))
     main = min((tmp_path / "in").glob("doc1*"))
-    assert survives(tmp_path / "in", main, 60)
+    assert survives(tmp_path / "in", main, 45)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_a_damaged_pcc_folder_does_not_crash(data, tmp_path):
     (folder := tmp_path / "in").mkdir()
     for file in data.glob("coref/pcc-tei/*/*.gz"):
         (folder / file.stem).write_bytes(gzip.decompress(file.read_bytes()))
-    assert survives(folder, folder / "ann_mentions.xml", 15)
+    assert survives(folder, folder / "ann_mentions.xml", 8)
 
 
 def test_a_damaged_archive_or_letter_does_not_crash(tmp_path):

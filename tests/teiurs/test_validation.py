@@ -101,3 +101,9 @@ def test_the_schema_takes_our_output_and_refuses_a_changed_one(old, new):
 def test_conversion_leaves_out_what_is_broken_and_counts_it():
     losses = teiurs.write(stream(layer('<span xml:id="x" from="#w9"/>', '<link target="#x #m1"/>')), io.BytesIO())
     assert losses == {"broken or empty annotations": 2, "dangling pointers": 1}
+
+
+def test_the_text_s_own_ids_and_pointers_are_checked():
+    text = layer().replace("<u>", '<u who="#nobody">', 1).replace('"w5"', '"w4"').replace('from="#w2"', 'from="w2"')
+    assert errors(text) == [("dangling-pointer", 1), ("duplicate-id", 2)]
+    assert "pointers lack their #" in teiurs.validate(stream(text)).report()

@@ -27,13 +27,11 @@ class AnnotatedText:
         self._document, self._target = document, target
         wanted = [annotation.id for annotation in document.annotations()]
         has_features = bool(document.tokens.features.keys() - {"speaker"})
-        needs_words = mechanism == "words" or has_features or not document.tokens.derived
-        self.root, self._text, self.transcript = self._own() or self._new(wanted, needs_words)
-        if (
-            needs_words
-            and len(self.transcript.starts) < len(document.tokens)
-            and (mechanism == "words" or has_features or not self.transcript.starts)
-        ):
+        needs_words = mechanism == "words" or has_features
+        self.root, self._text, self.transcript = self._own() or self._new(
+            wanted, needs_words or not document.tokens.derived
+        )
+        if needs_words and len(self.transcript.starts) < len(document.tokens):
             self.transcript = mark_words(self._text, self.transcript, document)
         self.ids = Ids(ids_in(self.root))
         self.names = {name: self.ids.like(xml_name(name)) for name in wanted}

@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator
 
 from quintet.errors import excerpt
-from quintet.safexml import Element, line_of, local_name
-from teiurs.formats.tei.markup import TEI, addressable, attributes_of, kind_in
-from teiurs.problems import Problem
+from quintet.safexml import XML_ID, Element, line_of, local_name
+from teiurs.formats.tei.editing import select
+from teiurs.formats.tei.markup import POINTING, addressable, attribute, attributes_of, is_annotation
+from teiurs.problems import Problem, repeated_id
 
 NAME = re.compile(r"[^\W\d][\w.\u00b7\u0300-\u036f-]*")
 SECONDS = re.compile(r"(?!\d{4}$)\d+(\.\d+)?")
 """A number that is not a year."""
 
-_POINTERS = (
+_POINTERS = {
     "ana",
     "who",
     "start",
@@ -26,84 +27,85 @@ _POINTERS = (
     "from",
     "to",
     "target",
-)
-_POINTING = ("span", "link", "join", "ptr")
-_FOREIGN = ("soHeader", "annotations", "annotationGrp", "form")
+}
+_QUIRKS = {
+    "*[not(namespace-uri())]": "elements are outside the TEI namespace",
+    "*[@tei:*]": "attributes are in the TEI namespace",
+    "*[@id]": "id stands for xml:id",
+    "*[local-name() = 'standOff']/*[local-name() = 'div']": "<standOff> holds <div>, which today's TEI forbids",
+}
+_TXM_ELEMENTS = ("{*}soHeader", "{*}annotations", "{*}annotationGrp", "{http://textometrie.org/1.0}*")
 
 
-def check_markup(root: Element, file: str) -> Iterator[Problem]:
-    elements = [(element, attributes_of(element)) for element in root.iter("{*}*")]
-    known = {attributes_of(element).get("id", "").lstrip("#") for element in addressable(root)}
-    wanted = {
-        word for _, values in elements for key in _POINTERS for word in re.split(r"[\s#:(,)]+", values.get(key, ""))
-    }
-    first: dict[str, bool] = {}
-    quirks: dict[str, int | None] = {}
-    for element, values in elements:
-        annotation = _is_annotation(element, values)
-        found = [
-            *_id_problems(values.get("id"), annotation, first, wanted),
-            *_pointer_problems(values, annotation, known),
-        ]
-        if local_name(element) == "when" and SECONDS.fullmatch(value := values.get("absolute", "")):
-            found.append(("invalid-value", f"absolute={value!r} is not a date or a time of day", "made an interval"))
-        yield from (Problem(rule, message, file, line_of(element), mend) for rule, message, mend in found)
-        for quirk in _quirks(element, values):
-            quirks.setdefault(quirk, line_of(element))
-    yield from (Problem("dialect", quirk, file, line, "written as standard TEI") for quirk, line in quirks.items())
+def check_markup(root: Element, file: str) -> list[Problem]:
+    annotations = {item for item in root.iter(*POINTING) if is_annotation(item)}
+    problems = [
+        *_id_problems(root, annotations),
+        *_pointer_problems(root, annotations),
+        *_time_problems(root),
+        *((element, "dialect", text, "written as standard TEI") for element, text in _quirks(root, annotations)),
+    ]
+    return [Problem(rule, message, file, line_of(element), mend) for element, rule, message, mend in problems]
 
 
-def _is_annotation(element: Element, values: dict[str, str]) -> bool:
-    if local_name(element) not in _POINTING or (parent := element.getparent()) is None:
-        return False
-    return bool(kind_in(values) or kind_in(attributes_of(parent)))
+Finding = tuple[Element, str, str, str | None]
+"""Where, the rule, the message and the mend."""
 
 
-def _id_problems(
-    written: str | None, annotation: bool, first: dict[str, bool], wanted: set[str]
-) -> Iterator[tuple[str, str, str | None]]:
+def _id(element: Element) -> str | None:
+    return element.get(XML_ID, element.get("id"))
+
+
+def _pointers(element: Element) -> Iterator[tuple[str, str]]:
+    for key, value in attributes_of(element).items():
+        yield from ((key, pointer) for pointer in value.split() if key in _POINTERS)
+
+
+def _id_problems(root: Element, annotations: set[Element]) -> Iterator[Finding]:
     """Reading reports the ids that two annotations share."""
-    if written is None:
-        return
-    name = written.lstrip("#")
-    if not NAME.fullmatch(written):
-        yield "malformed-id", f"the id {excerpt(written)} is not an XML name", "renamed"
-    if name not in first:
-        first[name] = annotation
-    elif not (annotation and first[name]):
-        doubt = ", and pointers to it are taken to mean the first" if name in wanted else ""
-        yield "duplicate-id", f"the id {name} is used again{doubt}", None if doubt else "renamed"
+    first: dict[str, Element] = {}
+    repeats = []
+    for element in root.iter("{*}*"):
+        if (written := _id(element)) is not None:
+            if not NAME.fullmatch(written):
+                yield element, "malformed-id", f"the id {excerpt(written)} is not an XML name", "renamed"
+            other = first.setdefault(name := written.lstrip("#"), element)
+            if other is not element and not annotations >= {other, element}:
+                repeats.append((element, name))
+    pointers = (pointer for element in root.iter("{*}*") if repeats for _, pointer in _pointers(element))
+    wanted = {name for pointer in pointers for name in re.split("[#:(,)]", pointer)}
+    for element, name in repeats:
+        yield element, "duplicate-id", *repeated_id(name, name in wanted)
 
 
-def _pointer_problems(
-    values: dict[str, str], annotation: bool, known: set[str]
-) -> Iterator[tuple[str, str, str | None]]:
+def _pointer_problems(root: Element, annotations: set[Element]) -> Iterator[Finding]:
     """Reading reports those of annotations. The authors of dated changes are seldom declared."""
-    for key in () if annotation or "when" in values else _POINTERS:
-        for pointer in values.get(key, "").split():
-            if pointer.startswith("#") and "(" not in pointer and pointer[1:] not in known:
-                yield "dangling-pointer", f"{key} points to {pointer[1:]}, which does not exist", None
+    known = {f"#{name.lstrip('#')}" for name in map(_id, addressable(root)) if name}
+    for element in select(root, "descendant::*[@*[starts-with(., '#') and name() != 'type' and name() != 'resp']]"):
+        for key, pointer in () if element in annotations or local_name(element) == "change" else _pointers(element):
+            if pointer.startswith("#") and "(" not in pointer and pointer not in known:
+                yield element, "dangling-pointer", f"{key} points to {pointer[1:]}, which does not exist", None
 
 
-def _quirks(element: Element, values: dict[str, str]) -> Iterator[str]:
-    name, parent = local_name(element), element.getparent()
-    if name in _FOREIGN and (name != "form" or TEI not in element.tag):
-        yield f"<{name}> is TXM's and not TEI's"
-    if not element.tag.startswith("{"):
-        yield "elements are outside the TEI namespace"
-    if any(str(key).startswith(TEI) for key in element.attrib):
-        yield "attributes are in the TEI namespace"
-    if element.get("id") is not None:
-        yield "id stands for xml:id"
-    if name == "div" and parent is not None and local_name(parent) == "standOff":
-        yield "<standOff> holds <div>, as in the paper, which today's TEI forbids"
-    pointers = " ".join(values.get(key, "") for key in ("from", "to", "target", "ana"))
-    if (
-        name in _POINTING
-        and _is_annotation(element, values)
-        and "(" not in pointers
-        and any(map(NAME.fullmatch, pointers.split()))
-    ):
-        yield "pointers lack their #"
-    if name == "f" and not NAME.fullmatch(values.get("name", "").replace(":", "_")):
-        yield "a feature's name is not an XML name"
+def _time_problems(root: Element) -> Iterator[Finding]:
+    for when in root.iter("{*}when"):
+        if SECONDS.fullmatch(value := attribute(when, "absolute") or ""):
+            yield when, "invalid-value", f"absolute={value!r} is not a date or a time of day", "made an interval"
+
+
+def _quirks(root: Element, annotations: set[Element]) -> Iterator[tuple[Element, str]]:
+    """The first place of each."""
+    ordered = (item for item in root.iter(*POINTING) if item in annotations)
+    bare = (
+        item for item in ordered if any(NAME.fullmatch(p) for key, p in _pointers(item) if "(" not in item.get(key, ""))
+    )
+    names = (
+        item for item in root.iter("{*}f") if not NAME.fullmatch((attribute(item, "name") or "").replace(":", "_"))
+    )
+    searches = {
+        **{text: iter(select(root, f"(descendant-or-self::{path})[1]")) for path, text in _QUIRKS.items()},
+        "TXM's own elements stand among TEI's": root.iter(*_TXM_ELEMENTS),
+        "pointers lack their #": bare,
+        "a feature's name is not an XML name": names,
+    }
+    return ((element, text) for text, found in searches.items() if (element := next(found, None)) is not None)

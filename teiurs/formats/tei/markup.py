@@ -55,6 +55,12 @@ def kind_in(values: Mapping[str, Any]) -> str | None:
     return kind if kind in KINDS or (kind == "sentence" and values.get("subtype") == OURS) else None
 
 
+def is_annotation(element: Element) -> bool:
+    """For one of `POINTING`: whether it or its group belongs to the URS layer."""
+    owners = (element, element.getparent())
+    return any(owner is not None and attribute(owner, "type") and kind_in(attributes_of(owner)) for owner in owners)
+
+
 def library_name(element: Element) -> str:
     """What a container of feature structures is called, if it is one of the URS layer's."""
     name = attribute(element, "type") or attribute(element, "n") or ""

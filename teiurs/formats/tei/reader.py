@@ -30,6 +30,7 @@ from teiurs.ids import Ids
 from teiurs.model import Column, Document, Features, LateColumns, Schema
 from teiurs.options import Pointers, ReadOptions
 from teiurs.pieces import join_pieces
+from teiurs.problems import Problem, repeated_id
 from teiurs.sources import Input, Part, skipping, stem_of
 
 _TEXT_FOLDERS = ("", "../xml/", "../texts/", "../txm/")
@@ -216,5 +217,5 @@ def _check(document: Document, transcript: Transcript, file: _File, text_file: _
             document.problems += check_markup(checked.root, checked.name)
         return
     for element in transcript.repeated:
-        message = f"the id {attributes_of(element)['id']} is used again in the text, and pointers go to the first"
-        document.report("duplicate-id", message, line_of(element))
+        message, mend = repeated_id(attributes_of(element)["id"], is_wanted=True)
+        document.problems.append(Problem("duplicate-id", message, text_file.name, line_of(element), mend))

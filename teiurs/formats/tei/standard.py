@@ -15,9 +15,8 @@ from teiurs.formats.tei.markup import (
     TEI,
     TEXT_LIBRARY,
     Markup,
-    attributes_of,
+    is_annotation,
     is_delimiter,
-    kind_in,
     library_name,
     statements,
     text_metadata,
@@ -67,7 +66,7 @@ def in_tei_namespace(original: Element) -> Element:
 
 
 def _remove_layer(root: Element, target: Target) -> None:
-    doomed = [item for item in root.iter(*POINTING) if kind_in(item.attrib) or kind_in(attributes_of(parent_of(item)))]  # type: ignore[arg-type]
+    doomed = list(filter(is_annotation, root.iter(*POINTING)))
     wanted = {name.lstrip("#") for item in doomed for name in item.get("ana", "").split()}
     for element in root.iter(f"{TEI}soHeader"):
         target.lose("elements of TXM's soHeader", statements(element))
