@@ -29,7 +29,8 @@ class Method:
     actions: Solver
     labels: Solver
     explorations: tuple[float, ...]
-    """For each walk over the treebank, how often the scout follows its own choice and not the oracle's."""
+    """For each walk over the treebank, how often the scout follows its own choice and not the oracle's. The last
+    walk's trees guide the next pass."""
     folds: int = 2
     scout_words: int = 50_000
     scout_no_arcs: float = 1.0
@@ -65,9 +66,8 @@ class Course:
         weights = {}
         for name, found in examples.items():
             solver = self.method.actions if name == "actions" else self.method.labels
-            weights[name] = fit(
-                found, untrained.classes(name), replace(solver, cost=solver.cost * cost_factor), self.seed
-            )
+            solver = replace(solver, cost=solver.cost * cost_factor)
+            weights[name] = fit(found, untrained.classes(name), solver, self.seed)
         return replace(untrained, weights=weights)
 
     def _folds(self) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:

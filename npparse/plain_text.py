@@ -1,5 +1,6 @@
 """Turns tokenised or raw text into untagged CoNLL-U, and a treebank into the tokens that a tokeniser learns from."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 
@@ -9,6 +10,7 @@ from quintet.text import split_tokens
 from quintet.tokenizer import GoldToken, Token, Tokenizer
 
 _NO_SPACE = "SpaceAfter=No"
+_WORD_OR_RANGE = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
 def _row(number: object, form: str, misc: str = "_") -> Row:
@@ -52,10 +54,9 @@ def gold_tokens(block: Block) -> Iterator[list[GoldToken]]:
     for sentence in sentences_of(block):
         forms, tokens, covered = [row[FORM] for row in sentence.words()], [], 0
         for row in sentence.rows:
-            first, dash, last = row[ID].partition("-")
-            if first.isdecimal() and len(row[ID]) < 20 and int(first) > covered:
-                covered = int(last or first)
-                words = tuple(forms[int(first) - 1 : covered]) if dash else ()
+            if (span := _WORD_OR_RANGE.fullmatch(row[ID])) and int(span[1]) > covered:
+                covered = int(span[2] or span[1])
+                words = tuple(forms[int(span[1]) - 1 : covered])
                 tokens.append(GoldToken(row[FORM], _NO_SPACE not in row[MISC], words if len(words) > 1 else ()))
         if tokens:
             yield tokens

@@ -27,7 +27,7 @@ _KERNEL = Solver(cost=0.04, min_count=3)
 
 RECIPES: dict[Preset, Recipe] = {
     "default": _DEFAULT,
-    "accurate": replace(_DEFAULT, backward=(True, False), method=replace(_DEFAULT.method, folds=4)),
+    "accurate": replace(_DEFAULT, backward=(True, False), method=replace(_DEFAULT.method, folds=3)),
     "paper": Recipe(
         "paper",
         shift=False,

@@ -38,12 +38,15 @@ class _Dev:
     """Those of the pass that was trained last."""
     las: float = 0
 
-    def best(self, candidates: "dict[float, Callable[[], Pass]]", max_degree: int | None) -> Pass:
-        guide, results = self.trees, []
-        for factor, train in candidates.items():
-            trees = (one := train()).parse(self.treebank.table, guide, max_degree)
-            results.append((100 * float((trees.arcs == self.gold).all(axis=1).mean()), one, trees))
-            log.info("with %g times the usual cost, the LAS on %s is %.2f", factor, self.treebank.file, results[-1][0])
+    def best(self, train: Callable[[float], Pass], max_degree: int | None) -> Pass:
+        """`train` takes a multiple of the usual cost."""
+        results = []
+        for factor in _COST_FACTORS:
+            candidate = train(factor)
+            trees = candidate.parse(self.treebank.table, self.trees, max_degree)
+            las = 100 * float((trees.arcs == self.gold).all(axis=1).mean())
+            log.info("with %g times the usual cost, the LAS on %s is %.2f", factor, self.treebank.file, las)
+            results.append((las, candidate, trees))
         self.las, chosen, self.trees = max(results, key=lambda result: result[0])
         return chosen
 
@@ -96,9 +99,7 @@ def _read(file: Readable, encoding: str | None, options: TrainOptions) -> Treeba
 
 def _jackknifed(gold: Treebank, options: TrainOptions) -> Treebank:
     predicted = jackknife(columns_of(gold), TaggerOptions(options.seed), jobs=options.jobs).annotation
-    return with_cells(
-        gold, {column: as_cells(cells) for column, cells in zip(TAG_COLUMNS.values(), predicted, strict=True)}
-    )
+    return with_cells(gold, dict(zip(TAG_COLUMNS.values(), map(as_cells, predicted), strict=True)))
 
 
 def _train_passes(
@@ -113,8 +114,7 @@ def _train_passes(
             examples, guide = course.hard_examples(untrained, advance)
             log.info("pass %d learns its actions from %d examples", len(passes) + 1, len(examples["actions"]))
             train = partial(course.trained, untrained, examples)
-            candidates: dict[float, Callable[[], Pass]] = {factor: partial(train, factor) for factor in _COST_FACTORS}
-            passes.append(train() if dev is None else dev.best(candidates, options.max_degree))
+            passes.append(train() if dev is None else dev.best(train, options.max_degree))
             course = replace(course, guide=guide)
             advance(1)
     return passes

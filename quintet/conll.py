@@ -87,8 +87,8 @@ def _tidy_lines(block: Block) -> Iterator[str]:
             yield text + "\n"
             continue
         cells = _cells(text, width)
-        if len(cells) not in _WIDTHS or width not in (None, len(cells)):
-            raise block.error(_wrong_width(block, text, len(cells), width), index)
+        if not text[0].isdecimal() or len(cells) not in _WIDTHS or width not in (None, len(cells)):
+            raise block.error(_no_row(block, text, len(cells), width), index)
         width = len(cells)
         yield "\t".join(cells + ["_"] * (COLUMNS - width)) + "\n"
 
@@ -104,7 +104,7 @@ def _cells(line: str, width: int | None) -> Row:
     return [(cell if column in (FORM, LEMMA) else cell.strip(" ")) or "_" for column, cell in enumerate(cells)]
 
 
-def _wrong_width(block: Block, line: str, found: int, width: int | None) -> str:
+def _no_row(block: Block, line: str, found: int, width: int | None) -> str:
     kind = looks_like(block.data)
     if not line[0].isdecimal():
         resemblance = f" (the file looks like {kind})" if kind and "CoNLL dep" not in kind else ""

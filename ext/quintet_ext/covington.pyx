@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 
 from quintet_ext.conll_table cimport Table
 from quintet_ext.covington_classifier cimport (
-    ACTIONS, AT_ROOT, BARRED, BELOW_ROOT, LEFT_ARC, NO_ARC, RIGHT_ARC, SHIFT, Classifier, best_label,
+    ACTIONS, AT_ROOT, BARRED, BELOW_ROOT, LEFT_ARC, NO_ARC, RIGHT_ARC, SHIFT, Classifier, best_label, lead,
 )
 from quintet_ext.covington_features cimport Arc, Attributes
 from quintet_ext.covington_graph cimport (
@@ -24,6 +24,7 @@ from quintet_ext.rng cimport Rng, seeded, uniform
 
 cdef enum:
     OFFERS = 3
+    CLEAR_LEAD = UNIT  # A label that led by this much is hardly ever changed, so it is not looked at again.
 
 cdef double SHARPNESS = 2.4 / UNIT  # Turns scores into log-odds; fitted on development data.
 
@@ -53,6 +54,7 @@ cdef struct Word:
     Arc kept
     Arc gold
     int32_t reach       # The first node that a kept arc joins to this one.
+    int32_t label_lead
     double unattached   # The probability that every head offered so far was rightly refused.
     double confidence
     Offer offers[OFFERS]
@@ -149,7 +151,7 @@ cdef class Covington:
         clear_graph(&self.graph, self.table.firsts[sentence + 1] - self.first)
         blank.arc.head = blank.arc.label = -1
         blank.kept = blank.gold = blank.arc
-        blank.reach, blank.unattached, blank.confidence = self.graph.none, 1, 0
+        blank.reach, blank.label_lead, blank.unattached, blank.confidence = self.graph.none, 0, 1, 0
         for node in range(OFFERS):
             blank.offers[node].margin, blank.offers[node].dependent, blank.offers[node].arc = INT32_MIN, 0, blank.arc
         self.words.assign(self.graph.none, blank)
@@ -186,9 +188,15 @@ cdef class Covington:
         if self.settings.single_root:
             self.accept_offers()
         self.attach_roots()
-        if self.relabels is not None:
-            for j in range(1, self.graph.none):
-                self.words[j].arc.label = self.choose_label(self.relabels, self.words[j].arc.head, j)
+        return 0 if self.relabels is None else self.relabel()
+
+    cdef int relabel(self) except -1 nogil:
+        cdef int32_t node
+        cdef Word* word
+        for node in range(1, self.graph.none):
+            word = &self.words[node]
+            if self.learning or word.label_lead < CLEAR_LEAD:
+                word.arc.label = self.choose_label(self.relabels, word.arc.head, node)
         return 0
 
     cdef inline bint permissible(self) noexcept nogil:
@@ -276,7 +284,9 @@ cdef class Covington:
             classifier.teach(word.gold.label, self.row(dependent))
             if classifier.weights is None:
                 return word.gold.label
-        return best_label(classifier.scores.data(), 1, self.places, place)
+        cdef int32_t label = best_label(classifier.scores.data(), 1, self.places, place)
+        word.label_lead = lead(classifier, label)
+        return label
 
     cdef int accept_offers(self) except -1 nogil:
         """Joins the components that are left, by the arcs that came nearest to being chosen."""

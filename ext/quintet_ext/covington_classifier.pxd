@@ -44,3 +44,11 @@ cdef inline int32_t best_label(const int32_t* scores, size_t stride, vector[uint
         if scores[stride * label] > top and places[label] & place:
             best, top = label, scores[stride * label]
     return best
+
+
+cdef inline int32_t lead(Classifier classifier, int32_t answer) noexcept nogil:
+    """By how much a class beats the best other one."""
+    cdef int32_t rival = BARRED, other
+    for other in range(<int32_t>classifier.scores.size()):
+        rival = max(rival, BARRED if other == answer else classifier.scores[other])
+    return classifier.scores[answer] - rival

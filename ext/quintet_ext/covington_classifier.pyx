@@ -24,13 +24,6 @@ cdef class Classifier:
         return 0
 
     cdef int teach(self, int32_t answer, size_t word) except -1 nogil:
-        cdef int32_t rival = BARRED
-        cdef size_t other
-        if self.examples is None:
-            return 0
-        for other in range(self.scores.size()):
-            if other != <size_t>answer:
-                rival = max(rival, self.scores[other])
-        if self.scores[answer] - rival < self.margin * UNIT:
+        if self.examples is not None and lead(self, answer) < self.margin * UNIT:
             self.examples.add(self.keys.data(), self.keys.size(), answer, word)
         return 0

@@ -84,7 +84,8 @@ def test_the_last_two_columns_do_not_cross_between_dialects():
     ("text", "message"),
     [
         (CLEAN[:-1] + CLEAN, ":3: found the ID '1', expected 3; put a blank line"),
-        (CLEAN.replace("2\t_", "x\t_"), ":2: found the ID 'x', expected 2"),
+        (CLEAN.replace("2\t_", "2x\t_"), ":2: found the ID '2x', expected 2"),
+        ("six words are still no row\n", ":1: found 'six words.*begins with a word's number"),
         (CLEAN.replace("\n2", "\n# c\n2"), ":2: found a comment inside"),
         (CLEAN.replace("root\t_\t_", "root"), ":2: found 8 columns, expected 10, as in the line above"),
         ("1 New York _ _ _ _ 0 root _ _\n", ":1: found 11 columns.*put tabs"),
