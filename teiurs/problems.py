@@ -70,9 +70,9 @@ def repeated_id(name: str, is_wanted: bool) -> tuple[str, str | None]:
 
 
 def grouped(problems: Iterable[Problem]) -> list[list[Problem]]:
-    """The repeats of each kind of problem in each file, errors first."""
+    """The repeats of each kind of problem in each file, errors first. A message's first word says what it is about."""
     groups: dict[tuple[object, ...], list[Problem]] = {}
     for problem in problems:
-        kind = problem.message if problem.rule == "dialect" else problem.mend
+        kind = problem.message if problem.rule == "dialect" else (problem.message.partition(" ")[0], problem.mend)
         groups.setdefault((problem.file, problem.rule, kind), []).append(problem)
     return sorted(groups.values(), key=lambda group: group[0].severity)

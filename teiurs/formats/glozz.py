@@ -8,6 +8,7 @@ from functools import reduce
 
 from quintet.errors import DataError, excerpt, warn
 from quintet.safexml import Element, line_of, local_name, parse_xml, text_of
+from quintet.text import nfc
 from teiurs.checking import settle_spans
 from teiurs.coreference import point_backwards
 from teiurs.features import add_value, as_text
@@ -31,8 +32,8 @@ _PARAGRAPH = "paragraph"
 
 def read(source: Input) -> Iterator[Document]:
     annotations, corpus = source.pair(".aa", ".ac")
-    root, text = annotations.xml(), corpus.text()
-    _check_length(root, text, corpus.name)
+    root = annotations.xml()
+    text = _as_annotated(corpus.text(), root, corpus.name)
     characters = Utf16(text)
     if _TRANSCRIBER.match(text):
         speech = Speech(parse_xml(text.encode(), corpus.name, "utf-8"), source.stem, corpus.name)
@@ -61,11 +62,18 @@ def finished(document: Document, speech: Speech | None) -> Document:
     return document
 
 
-def _check_length(root: Element, text: str, name: str) -> None:
+def _as_annotated(text: str, root: Element, name: str) -> str:
+    """The text may have been saved anew since it was annotated; the length in `corpusHashcode` tells how it was."""
     stated = next((item.get("corpusHashcode", "") for item in root.iterchildren("metadata")), "").partition("-")[0]
-    sizes = {str(size) for variant in (text, text.rstrip("\r\n")) for size in (len(variant), len(variant.encode()))}
-    if stated.isdecimal() and stated not in sizes:
-        warn(f"the text has {len(text.encode())} bytes and the annotated one had {stated}, so units may be off", name)
+    if not stated.isdecimal():
+        if nfc(text) != text:
+            warn("the text has decomposed letters; if they were composed when it was annotated, units are off", name)
+        return text
+    for variant in text, nfc(text), text.replace("\r\n", "\n"):
+        if stated in (str(size) for v in (variant, variant.rstrip("\r\n")) for size in (len(v), len(v.encode()))):
+            return variant
+    warn(f"the text has {len(text.encode())} bytes and the annotated one had {stated}, so units may be off", name)
+    return text
 
 
 def _positions(unit: Element, file: str | None, characters: Utf16) -> Span:

@@ -81,18 +81,25 @@ def _add_tokens(document: Document, root: Element, file: str, places: dict[str, 
         indexes[segment.get(XML_ID, "")] = index = len(tokens)
         tokens.starts.append(start)
         tokens.ends.append(end)
-        features = _features(reader, segment)
-        chosen = features["disamb"].get("interpretation") if isinstance(features.get("disamb"), dict) else None
-        if match := re.fullmatch(r"(.+?):([a-z]+)(?::(.*))?", str(chosen or "")):
-            for name, value in zip(("lemma", "xpos", "msd"), match.groups(), strict=True):
-                tokens.features.setdefault(name, {}).update({index: value} if value else {})
-        document.unread["morphological analyses that were not chosen"] += max(
-            len(segment.findall(".//{*}f[@name='msd']//{*}symbol")) - 1, 0
-        )
+        features, form = _features(reader, segment), document.text[start:end]
+        if str(features.get("orth", form)).split() != form.split():
+            message = f"found the word {excerpt(str(features['orth']))} where the text has {excerpt(form)}"
+            raise DataError(f"{message}; restore the text that was annotated", file, line_of(segment))
+        for name, value in _analysis(features).items():
+            tokens.features.setdefault(name, {})[index] = value
+        readings = segment.findall(".//{*}f[@name='msd']//{*}symbol")
+        document.unread["morphological analyses that were not chosen"] += len(readings[1:])
     for sentence in root.iter("{*}s"):
         if inside := [indexes[segment.get(XML_ID, "")] for segment in sentence.iter("{*}seg")]:
             document.sentences.append(Sentence(tokens.starts[inside[0]], tokens.ends[inside[-1]]))
     return indexes
+
+
+def _analysis(features: Features) -> dict[str, str]:
+    """The one that was chosen, from `lemma:tag:features`."""
+    chosen = features["disamb"].get("interpretation") if isinstance(features.get("disamb"), dict) else None
+    match = re.fullmatch(r"(?P<lemma>.+?):(?P<xpos>[a-z]+)(?::(?P<msd>.*))?", str(chosen or ""))
+    return {name: value for name, value in match.groupdict().items() if value} if match else {}
 
 
 def _add_mentions(document: Document, root: Element, indexes: dict[str, int]) -> None:

@@ -150,3 +150,9 @@ def test_ancor_s_two_folders_are_one_corpus_and_its_files_may_differ_in_encoding
         (folder / f"d.{kind}").write_bytes(text.encode(encoding))
     (document,) = teiurs.read(tmp_path, encoding="latin-1")
     assert (document.text_of(document.units[1]), document.units[1].features) == ("ma nièce", {"GENRE": "féminin"})
+
+
+def test_a_glozz_text_that_was_decomposed_is_composed_again(tmp_path):
+    teiurs.write(load(bracketed("été a(1)")), tmp_path / "x.aa", target_format="glozz")
+    (tmp_path / "x.ac").write_text("e\u0301te\u0301 a\n")
+    assert texts(next(teiurs.read(tmp_path))) == [["a"]]
