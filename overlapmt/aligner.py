@@ -27,7 +27,7 @@ _LEAST_WARM_UP = 5_000_000
 """In word pairs."""
 _STEM_LENGTH = 5
 """Words are aligned by their first letters, which pools the forms of a rare word and matches cognates."""
-_LINK_THRESHOLD = 0.45
+_LINK_THRESHOLD = 0.3
 _PAIRS_AT_ONCE = 1000
 _LONG_JUMPS = 20
 """About how many positions share the probability of a long jump."""

@@ -12,6 +12,7 @@ from quintet.inputs import Source, open_text
 from quintet.sniff import looks_like, resemblance
 
 _SEPARATORS = {"tsv": (re.compile("\t"), "a tab"), "pairs": (re.compile(r"(?:^|(?<=\s))\|\|\|(?=\s|$)"), "' ||| '")}
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _XML = re.compile(rb"(?i)[\xef\xbb\xbf\xff\xfe\s]*<(\?xml\s|tmx\b|!DOCTYPE tmx|!--)")
 _NO_SENTENCES = ("a TMX translation memory", "an ARPA language model", "a CoNLL dependency treebank")
 
@@ -87,9 +88,16 @@ def _one_file(files: CorpusFiles, options: TrainOptions) -> Corpus:
             is_text = files.format != "tokens"
         else:
             text = Source(stream, files.encoding)
-            pairs = split_pairs(text.lines(), pair_format(text, files.format), text.name)
+            pairs = _unquoted(split_pairs(text.lines(), pair_format(text, files.format), text.name))
             is_text = files.format == "text"
     return Corpus.of(pairs, stream.name, is_text)
+
+
+def _unquoted(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Quotation marks are text, unless a spreadsheet has put them round every cell."""
+    if not all(_QUOTED.fullmatch(side) for pair in pairs for side in pair if side):
+        return pairs
+    return [(source[1:-1].replace('""', '"'), target[1:-1].replace('""', '"')) for source, target in pairs]
 
 
 def pair_format(text: Source, given: str | None) -> str:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from overlapmt.options import BEAM_PER_WORD, MAX_N_BEST, MAX_REORDERING, PAPER_BEAM
+from overlapmt.options import BEAM_PER_WORD, MAX_N_BEST, MAX_REORDERING, OVERLAP_DIFFERENCE, PAPER_BEAM
 from overlapmt.translation import Translation
 from overlapmt.weights import Weights
 from quintet.arpa import load_language_model
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from quintet_ext.lattice_arcs import _Path
 
 _PAPER_FEATURES = ("word_scores", "words")
-_DEFAULT_RATIO = 0.5
 _NO_LIMIT = 2**30
 _REORDERING_COST = 9
 """The default reordering limit is the jump that costs this much."""
@@ -59,10 +58,10 @@ class Decoder:
     def _arcs(self, max_order: int) -> Arcs:
         options = self.weights.decode
         difference, ratio = options.max_overlap_difference, options.min_overlap_ratio
-        if ratio is None:
-            ratio = _DEFAULT_RATIO if difference is None else 0
-        limits = options.max_source_overlap, _NO_LIMIT if difference is None else difference, ratio
-        return Arcs(TargetModel(self.lm, max_order), *limits)
+        if difference is None:
+            difference = OVERLAP_DIFFERENCE if ratio is None else _NO_LIMIT
+        rank = 1 if options.max_rank is None and options.scoring == "paper" else options.max_rank or math.inf
+        return Arcs(TargetModel(self.lm, max_order), options.max_source_overlap, difference, ratio or 0, rank)
 
     def _paper_search(self) -> _Search:
         options, values = self.weights.decode, [self.weights.values[name] for name in PARAMETERS]

@@ -39,6 +39,8 @@ def read_links(file: Readable, bitext: Bitext, encoding: str | None = None) -> L
         if not _LINE.fullmatch(line):
             found = next((token for token in line.split() if not re.fullmatch(_LINK, token)), line)
             raise DataError(f"found {excerpt(found)}, expected links such as 0-0 1-2", name, number)
+    while len(lines) > pairs and not lines[-1].strip():
+        lines.pop()
     if len(lines) != pairs:
         raise DataError(f"found {len(lines)} lines of links, expected {pairs}, one for each pair", name)
     numbers = (int(number) for line in lines for number in line.replace("-", " ").split())

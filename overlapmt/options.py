@@ -16,6 +16,8 @@ Tokenization: TypeAlias = Literal["auto", "none", "13a", "intl", "char", "zh"]
 PictureFormat: TypeAlias = Literal["text", "svg"]
 Language: TypeAlias = Literal["source", "target"]
 
+OVERLAP_DIFFERENCE = 3
+"""The least that allows the overlap of fragments 1 and 3 in the paper's Figure 1."""
 PAPER_BEAM = 10
 BEAM_PER_WORD = 6
 """The log-linear search's default beam, for each word of the reordering limit."""
@@ -70,14 +72,16 @@ class DecodeOptions:
     max_source_overlap: int = 6
     max_overlap_difference: int | None = None
     min_overlap_ratio: float | None = None
-    """The ratio is 0.5 where neither limit is given."""
+    """Where neither limit is given, the difference is OVERLAP_DIFFERENCE."""
+    max_rank: int | None = None
+    """Of a span's alternatives, where the lattice ranks them. None is 1 for `paper`, and 0 sets no limit."""
     recombine: bool = True
     max_reordering: int | None = None
     """How far a fragment may end beyond the first untranslated word; None suits the corpus. Never for `paper`."""
 
     def __post_init__(self) -> None:
         check_choice("scoring", self.scoring, Scoring)
-        for name in ("beam", "max_source_overlap", "max_overlap_difference"):
+        for name in ("beam", "max_rank", "max_source_overlap", "max_overlap_difference"):
             check_range(name, getattr(self, name), 0, _MAX_COUNT)
         check_range("min_overlap_ratio", self.min_overlap_ratio, 0, 1)
         check_range("max_reordering", self.max_reordering, 0, MAX_REORDERING)

@@ -1,5 +1,6 @@
 """The record-wise jobs: sentences or lattices in, and lattices, translations or pictures out."""
 
+import itertools
 from collections.abc import Callable, Iterator
 
 from overlapmt.corpus import require_sentences
@@ -143,7 +144,8 @@ def _from_lattices(file: Readable, write: _Writer, records: RecordOptions) -> No
 
 
 def _work(lattices: Callable[[Block], Iterator[Lattice]], write: _Writer) -> Callable[[Block], bytes]:
-    return lambda block: b"".join(write(each, number) for number, each in enumerate(lattices(block), block.record))
+    """A block's lattices are all made before any is searched, which is kinder to the processor's caches."""
+    return lambda block: b"".join(map(write, list(lattices(block)), itertools.count(block.record)))
 
 
 def _placeholder(write: _Writer) -> Callable[[Block], bytes]:

@@ -93,10 +93,11 @@ class _Tuner:
 
     def run(self, start: Weights) -> Tuning:
         if start.decode.scoring == "paper":
-            first = best = self._try(start)
+            first = best = self._try(_limited_by_the_engine(start))
             for iteration in range(self.options.iterations):
                 best = self._fit_paper(best, factor=2 ** (1 / (iteration + 1)))
                 best = best if iteration else self._fit_engine(best)
+            best = replace(best, weights=_limited_by_the_search(best.weights))
         else:
             first, best = self._fit_loglinear(start)
             best = self._fit_engine(best)
@@ -157,6 +158,20 @@ class _Tuner:
             if best is not start:
                 break
         return best
+
+
+def _limited_by_the_engine(weights: Weights) -> Weights:
+    """The same translations of examples, but such that `max_alternatives` alone says how many are used."""
+    if weights.decode.max_rank is not None:
+        return weights
+    match, decode = replace(weights.match, max_alternatives=1), replace(weights.decode, max_rank=0)
+    return replace(weights, match=match, decode=decode)
+
+
+def _limited_by_the_search(weights: Weights) -> Weights:
+    """So that lattices which were matched without these weights decode alike."""
+    rank = weights.decode.max_rank or weights.match.max_alternatives
+    return replace(weights, decode=replace(weights.decode, max_rank=rank))
 
 
 def _engine_neighbours(name: str, steps: Callable[[Any], tuple[Any, Any]], weights: Weights) -> list[Weights]:

@@ -14,8 +14,8 @@ from libcpp.vector cimport vector
 from quintet_ext.example_index cimport BOUNDARY, COST_SCALE, Token
 from quintet_ext.example_tallies cimport NUMBER, ORDINARY, Examples, Match, Sample, Sampler, Tally
 from quintet_ext.fragment_lattice cimport (
-    AFTER_MONOTONE, ALIGNMENT, BEFORE_MONOTONE, DIRECT, INVERSE, LEFT_CONTEXT, LEXICAL_DIRECT, LEXICAL_INVERSE, RARITY,
-    RIGHT_CONTEXT, UNLINKED_SOURCE, UNLINKED_TARGET, WHOLE, Fragment, FragmentTable,
+    AFTER_MONOTONE, ALIGNMENT, BEFORE_MONOTONE, DIRECT, INVERSE, LEFT_CONTEXT, LEXICAL_DIRECT, LEXICAL_INVERSE, RANK,
+    RARITY, RIGHT_CONTEXT, UNLINKED_SOURCE, UNLINKED_TARGET, WHOLE, Fragment, FragmentTable,
 )
 from quintet_ext.hashing cimport FlatMap
 from quintet_ext.simd cimport prefetch
@@ -166,6 +166,7 @@ cdef class ExampleEngine:
             if candidate.promise >= self.ranking[0].promise - PROMISE_RANGE:
                 candidate.fragment.start, candidate.fragment.end = start - 1, stop - 1
                 candidate.fragment.values[<int>WHOLE] = stop - start if whole else 0
+                candidate.fragment.values[<int>RANK] = at + 1
                 self.add(candidate.tally, &candidate.fragment)
         return 0
 

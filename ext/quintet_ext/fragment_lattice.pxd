@@ -27,6 +27,7 @@ cdef enum Column:
     AFTER_JUMP
     ENFORCED
     FIXED
+    RANK
     EXAMPLE
     COLUMNS
 

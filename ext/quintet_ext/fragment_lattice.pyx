@@ -11,7 +11,7 @@ from quintet_ext.vocabulary cimport Span, Vocabulary, is_blank, next_token
 COLUMN_NAMES = (
     "direct", "inverse", "lexical_direct", "lexical_inverse", "left_context", "right_context", "rarity", "alignment",
     "unlinked_source", "unlinked_target", "whole", "before_monotone", "before_swap", "before_jump",
-    "after_monotone", "after_swap", "after_jump", "enforced", "fixed", "example",
+    "after_monotone", "after_swap", "after_jump", "enforced", "fixed", "rank", "example",
 )
 
 # An engine's numbers are rounded to what the text holds, so a lattice decodes alike in memory and from a pipe.

@@ -74,6 +74,7 @@ cdef class Arcs:
     cdef FragmentTable table
     cdef TargetModel model
     cdef OverlapLimits limits
+    cdef float max_rank
     cdef int size                       # The sentence's words.
     cdef vector[Arc] arcs               # By start, then by end.
     cdef vector[int32_t] starts         # The first arc at each position, and then the number of arcs.

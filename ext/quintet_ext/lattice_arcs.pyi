@@ -16,4 +16,6 @@ class TargetModel:
 class Arcs:
     """A search's view of one lattice at a time. For one thread."""
 
-    def __init__(self, model: TargetModel, max_source: int, max_difference: int, min_ratio: float) -> None: ...
+    def __init__(
+        self, model: TargetModel, max_source: int, max_difference: int, min_ratio: float, max_rank: float
+    ) -> None: ...

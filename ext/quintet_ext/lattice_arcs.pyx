@@ -9,7 +9,7 @@ from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from quintet_ext.backoff cimport NO_HISTORY, BackoffTable, State, prefetch_node, prefetch_slot
-from quintet_ext.fragment_lattice cimport ENFORCED, FIXED, Fragment, FragmentTable
+from quintet_ext.fragment_lattice cimport ENFORCED, FIXED, RANK, Fragment, FragmentTable
 from quintet_ext.hashing cimport combine
 from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary
 
@@ -51,7 +51,9 @@ cdef bint has_other_forms(Span word) noexcept nogil:
 
 @cython.final
 cdef class Arcs:
-    def __cinit__(self, TargetModel model not None, int max_source, int max_difference, double min_ratio):
+    def __cinit__(self, TargetModel model not None, int max_source, int max_difference, double min_ratio,
+                  float max_rank):
+        self.max_rank = max_rank
         self.model, self.limits = model, OverlapLimits(max_source, max_difference, min_ratio)
 
     cdef int load(self, FragmentTable table) except -1:
@@ -69,6 +71,8 @@ cdef class Arcs:
             arc = arc_of(&self.table.fragments[at], self.table.targets.data())
             arc.number, arc.engine = at, self.table.sections[arc.fragment.section].engine
             arc.kind = self.kinds[arc.engine]
+            if arc.fragment.values[<int>RANK] > self.max_rank and not arc.fragment.values[<int>ENFORCED]:
+                continue
             if self.enforced.empty() or self.obeys(&arc):
                 self.arcs.push_back(arc)
         self.add_dummies(reorders)

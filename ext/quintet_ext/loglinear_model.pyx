@@ -92,7 +92,7 @@ cdef class LoglinearModel:
                 bundle.start, bundle.end = start, self.options[at].end
                 bundle.options.start = bundle.options.stop = at
                 self.bundles.push_back(bundle)
-            self.bundles.back().options.stop += 1
+            self.bundles[self.bundles.size() - 1].options.stop = at + 1
         return 0
 
     cdef int estimate_spans(self) except -1 nogil:

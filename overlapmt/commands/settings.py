@@ -10,6 +10,7 @@ import click
 from overlapmt.options import (
     BEAM_PER_WORD,
     MAX_REORDERING,
+    OVERLAP_DIFFERENCE,
     PAPER_BEAM,
     DecodeOptions,
     MatchOptions,
@@ -88,14 +89,20 @@ search_options = together(
         f"{BEAM_PER_WORD} times the reordering limit; {PAPER_BEAM} for paper",
     ),
     _number("--max-source-overlap", _SIZE, "Source words that two fragments may share; 0 turns overlap off."),
-    _number("--max-overlap-difference", _SIZE, "By how much the target overlap may differ from that.", "no limit"),
-    _number("--min-overlap-ratio", _SHARE, "The least ratio of the two overlaps.", "0.5, unless a difference is given"),
+    _number(
+        "--max-overlap-difference",
+        _SIZE,
+        "By how much the target overlap may differ from that.",
+        f"{OVERLAP_DIFFERENCE}, unless a ratio is given",
+    ),
+    _number("--min-overlap-ratio", _SHARE, "The least ratio of the two overlaps.", "no limit"),
     _number(
         "--max-reordering",
         click.IntRange(0, MAX_REORDERING),
         "How far beyond a gap a fragment may end.",
         "suits the corpus",
     ),
+    _number("--max-rank", _SIZE, "Alternatives to use for a phrase; 0 is all.", "all; 1 for paper"),
     click.option("--recombine/--no-recombine", default=None, show_default="recombine", help="Merge duplicate nodes."),
 )
 
