@@ -22,8 +22,8 @@ class Weights:
 
 
 PCFG_WEIGHTS = Weights((0.15, 0.35, 0.6, 1.0), 0.6)
-POSTERIOR_WEIGHTS = Weights((0.0, 0.1, 0.2, 0.35, 0.6), 0.2)
-"""A latent grammar already knows much of what the dependency half does."""
+POSTERIOR_WEIGHTS = Weights((0.0, 0.3, 0.6, 1.0, 1.6), 1.0)
+"""For a latent grammar, whose scores are on another scale."""
 
 _OPTIONS = ParseOptions(threshold=4.0, max_length=40)
 """The threshold seldom changes a tree, and spares the work of proving that."""

@@ -28,13 +28,13 @@ _PRIOR_SCALE = 0.6
 
 @dataclass(frozen=True)
 class Pruning:
-    tag_margin: float = 6.0
+    tag_margin: float = 7.0
     """A word's tags lie within this of its best, by the tagger."""
-    coarse_margin: float = 9.0
+    coarse_margin: float = 11.5
     """A rule is in a tree within this of the best, by the X-bar grammar."""
-    early_posterior: float = 3e-5
+    early_posterior: float = 1e-5
     """A rule has at least this posterior by the pruner, the first grammar as it was after two cycles."""
-    late_posterior: float = 2e-4
+    late_posterior: float = 1e-4
     """And this by the first grammar."""
 
 

@@ -1,7 +1,7 @@
 """Speed and memory of astarparse's latent grammars on CRAFT, beside the Berkeley Parser with 4 cycles.
 
 BERKELEY_PARSER names its jar. Its training takes 20 minutes or more, so it is left out if BERKELEY_GRAMMAR names a
-grammar that has been trained in the same way. The sample is every 15th test sentence of at most 40 words.
+grammar that it has learned from CRAFT. The sample is every 15th test sentence of at most 40 words.
 """
 
 import os
@@ -31,7 +31,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     sample = f"cat {' '.join(['sample.txt'] * setting.scale)}"
     parsing = {"astarparse": f"{sample} | astarparse parse -m latent.model -o astarparse.out"}
     if jar:
-        parsing["Berkeley"] = (
+        parsing[f"Berkeley, {os.path.basename(grammar)}" if grammar else "Berkeley"] = (
             f"{sample} | {_JAVA} -jar {quote(jar)} -gr {quote(grammar or 'berkeley.gr')} > berkeley.out"
         )
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", parsing)
