@@ -1,42 +1,21 @@
 """Reads a PCFG off a treebank: annotates, binarises head-outward, and takes relative frequencies."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from itertools import chain
-from typing import NamedTuple, TypeAlias
+from collections.abc import Hashable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
 from astarparse.annotation import ROOT_SYMBOL, Scheme, Symbol, annotate
-from astarparse.binarize import attachment_order
 from astarparse.grammar import GRAMMAR_FORMAT
 from astarparse.lexicon import count_lexicon
+from astarparse.productions import Production, Rule, markov_rules, pool_rare, whole_rules
 from astarparse.roles import role_contents
 from astarparse.trees import Tree
 from quintet.contents import Contents, pack_strings
 from quintet.tagger import Tagger, TaggerOptions
 
-_SYMBOL_COUNT = 30
-"""A symbol that is seen less often loses its marks, the last one first."""
-_ANY = "any of them"
-"""The mark of a bare label; no other mark holds a blank."""
-_PAIR_COUNT = 15
-_STATE_COUNT = 20
-"""An intermediate symbol remembers as much of its context as the treebank has so often."""
-
-
-class Production(NamedTuple):
-    parent: Symbol
-    children: tuple[Symbol, ...]
-    head: int
-
-    def order(self) -> list[int]:
-        return attachment_order(self.head, len(self.children))
-
-
 Words: TypeAlias = Counter[tuple[str, Symbol]]
-Rule: TypeAlias = tuple[Hashable, Hashable, Hashable, int]
-"""The parent, the left child, the right child or None, and the index of the head child."""
 
 
 class TreebankCounts:
@@ -72,7 +51,7 @@ class TreebankCounts:
         preterminals = sorted({symbol for _, symbol in words}, key=repr)
         phrases = [ROOT_SYMBOL, *sorted({rule.parent for rule in productions} - {ROOT_SYMBOL}, key=repr)]
         ids: dict[Hashable, int] = {symbol: number for number, symbol in enumerate(preterminals + phrases)}
-        rules = self._rules(productions)
+        rules = markov_rules(productions) if self._scheme.markovised else whole_rules(productions)
         for symbol in _phrase_neighbours(rules) + [parent for parent, *_ in rules]:
             ids.setdefault(symbol, len(ids))
         table = np.array([(ids[a], ids[b], ids.get(c, -1), head) for a, b, c, head in rules], np.int32)
@@ -96,7 +75,7 @@ class TreebankCounts:
         for production, count in self._productions.items():
             for child in production.children:
                 counts[child] += count
-        pooled = _pool_rare(counts) | {ROOT_SYMBOL: ROOT_SYMBOL}
+        pooled = pool_rare(counts) | {ROOT_SYMBOL: ROOT_SYMBOL}
         productions: Counter[Production] = Counter()
         for (parent, children, head), count in self._productions.items():
             productions[Production(pooled[parent], tuple([pooled[child] for child in children]), head)] += count
@@ -116,19 +95,6 @@ class TreebankCounts:
             smoothed=self._scheme.tagger,
         )
 
-    def _rules(self, productions: Counter[Production]) -> Counter[Rule]:
-        contexts: Counter[Hashable] = Counter()
-        if self._scheme.markovised:
-            for production, count in productions.items():
-                for context in chain.from_iterable(_contexts(production)):
-                    contexts[context] += count
-        rules: Counter[Rule] = Counter()
-        for production, count in productions.items():
-            states = _markov_states(production, contexts) if self._scheme.markovised else _whole_states(production)
-            for rule in _binarized(production, states):
-                rules[rule] += count
-        return _generalised(rules) if self._scheme.markovised else rules
-
 
 def _phrase_neighbours(rules: Iterable[Rule]) -> list[Hashable]:
     """The symbols that meet a phrase, and so at any split. Numbered together, their scores share cache lines."""
@@ -138,64 +104,3 @@ def _phrase_neighbours(rules: Iterable[Rule]) -> list[Hashable]:
 
 def _is_lexical(symbol: Hashable) -> bool:
     return isinstance(symbol, Symbol) and symbol.family is not None
-
-
-def _pool_rare(counts: Counter[Symbol]) -> dict[Symbol, Symbol]:
-    pooled = {symbol: symbol for symbol in counts}
-    for kept in reversed(range(max(len(symbol.marks) for symbol in counts))):
-        totals: Counter[Symbol] = Counter()
-        for symbol, count in counts.items():
-            totals[pooled[symbol]] += count
-        for symbol, pool in pooled.items():
-            if totals[pool] < _SYMBOL_COUNT:
-                pooled[symbol] = pool._replace(marks=pool.marks[:kept])
-    return pooled
-
-
-def _generalised(rules: Counter[Rule]) -> Counter[Rule]:
-    """In a rare pair of children each becomes its bare label, which rewrites as the symbols that it stands for."""
-    pairs: Counter[Hashable] = Counter()
-    for (_, left, right, _), count in rules.items():
-        pairs[left, right] += count
-    result: Counter[Rule] = Counter()
-    for (parent, *children, head), count in rules.items():
-        if children[1] is not None and pairs[tuple(children)] < _PAIR_COUNT:
-            for index, child in enumerate(children):
-                if isinstance(child, Symbol):
-                    children[index] = Symbol(child.label, (_ANY,), child.family and "")
-                    result[children[index], child, None, 0] += count
-        result[parent, children[0], children[1], head] += count
-    return result
-
-
-def _binarized(production: Production, states: Iterable[Hashable]) -> Iterator[Rule]:
-    """`states` name the intermediate nodes, from the head outward."""
-    children, head = production.children, production.head
-    below: Hashable = children[head]
-    if len(children) == 1:
-        yield production.parent, below, None, 0
-    for index, parent in zip(production.order(), [*states, production.parent], strict=False):
-        yield (parent, below, children[index], 0) if index > head else (parent, children[index], below, 1)
-        below = parent
-
-
-def _whole_states(production: Production) -> Iterator[Hashable]:
-    """Each state is all the children so far, so it has one rule, and the production keeps its probability."""
-    head = production.head
-    for index in production.order()[:-1]:
-        yield (
-            (production.children[head : index + 1], 0) if index > head else (production.children[index:], head - index)
-        )
-
-
-def _contexts(production: Production) -> Iterator[tuple[Hashable, ...]]:
-    """For each state, what it might remember, from the most to the least. `sibling` is the next one outward."""
-    phrase, head = production.parent, production.children[production.head].label
-    for index in production.order()[1:]:
-        sibling = (index > production.head, production.children[index].label)
-        yield (phrase, head, sibling), (phrase.label, head, sibling), (phrase.label, head, sibling[0])
-
-
-def _markov_states(production: Production, counts: Counter[Hashable]) -> Iterator[Hashable]:
-    for contexts in _contexts(production):
-        yield next((context for context in contexts if counts[context] >= _STATE_COUNT), contexts[-1])
