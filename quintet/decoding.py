@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _SAMPLE = 1 << 16
-_CONTROLS = re.compile("[\0-\x08\x0e-\x1a]")
+_NOT_TEXT = re.compile("[\0-\x08\x0e-\x1a\ufffd]")
 
 
 def codec_name(encoding: str) -> str:
@@ -39,7 +39,8 @@ def to_utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterato
     codec = codec or (encoding and codec_name(encoding)) or "utf-8"
     if not mark and (encoding is None or codec == "utf-16"):
         codec = _unmarked_utf16(head[:_SAMPLE]) or codec
-    if not mark and b"\0" in head and not codec.startswith(("utf-16", "utf-32")):
+    is_wide = codec.startswith(("utf-16", "utf-32"))
+    if not is_wide and b"\0" in head and (head.count(0) > 1 or not _is_text(head.replace(b"\0", b""), codec)):
         raise DataError(f"found what looks like {looks_like(head) or 'binary data'}, expected text", name)
     text = chain([head[len(mark) :]], rest)
     return text if codec == "utf-8" else _transcode(text, name, codec)
@@ -48,12 +49,16 @@ def to_utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterato
 def _unmarked_utf16(sample: bytes) -> str | None:
     """Blanks, line ends and Latin letters put a zero in every other byte of UTF-16; binary data has them anywhere."""
     even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if even == odd:
+    if even == odd or (4 * max(even, odd) < len(sample) and _is_text(sample.replace(b"\0", b""), "utf-8")):
         return None
     codec = "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder(codec)("replace").decode(sample)
     has_blanks = any(blank in text for blank in "\n \t") or text.isascii()
-    return codec if has_blanks and "\ufffd" not in text and not _CONTROLS.search(text) else None
+    return codec if has_blanks and _is_text(sample, codec) else None
+
+
+def _is_text(sample: bytes, codec: str) -> bool:
+    return not _NOT_TEXT.search(codecs.getincrementaldecoder(codec)("replace").decode(sample))
 
 
 def _transcode(chunks: Iterable[bytes], name: str, codec: str) -> Iterator[bytes]:

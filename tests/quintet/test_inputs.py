@@ -129,3 +129,15 @@ def test_tokens_split_at_ascii_blanks_only():
 
 def test_decomposed_text_is_composed_for_lookup():
     assert nfc_bytes("cafe\u0301 x\n".encode()) == "caf\u00e9 x\n".encode()
+
+
+@pytest.mark.parametrize("padding", ["", "x"])
+def test_one_nul_is_damage_at_its_line_and_not_utf16(padding):
+    with pytest.raises(DataError, match=":2: found a NUL byte"):
+        read_lines(io.BytesIO(f"the first line{padding}\n\0and the second\n".encode()))
+
+
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("line", ["a", "очень длинное предложение", "日本語の長い文章です", "नमस्ते दुनिया"])
+def test_unmarked_utf16_is_recognised_in_any_script(line, codec):
+    assert read_lines(io.BytesIO(f"{line}\n".encode(codec))) == [line]
