@@ -19,8 +19,10 @@ from quintet_ext.word_links import symmetrize
 ALIGNER_FORMAT = ModelFormat("overlapmt aligner", 1)
 
 _MODEL_ONE_ITERATIONS = 2
-_WARM_UP_ITERATIONS = 4
-"""On the shorter pairs alone, which cost less and are less ambiguous. The first few are of IBM Model 1."""
+_SMALL_CORPUS = 10_000
+"""Below this many words Model 1 needs twice the iterations to tell apart words that mostly occur together."""
+_WARM_UP_ITERATIONS = 2
+"""Of the HMM. Like those of Model 1 they see only the shorter pairs, which cost less and are less ambiguous."""
 _FULL_ITERATIONS = 2
 _WARM_UP_SHARE = 0.2
 _LEAST_WARM_UP = 5_000_000
@@ -32,6 +34,8 @@ _PAIRS_AT_ONCE = 1000
 _LONG_JUMPS = 20
 """About how many positions share the probability of a long jump."""
 _FIRST_JUMPS = (0.02 + 0.3 * 0.5 ** np.abs(np.arange(JUMPS) - STAY - 1)).astype(np.float32)
+_JUMP_PRIOR = 300
+"""The weight of the first jumps, as a count. Without it a small corpus comes to be aligned in order throughout."""
 _LEAST_JUMP = 1e-5
 _LEAST_STORED_COUNT = 1e-3
 
@@ -61,10 +65,12 @@ class Aligner:
         blank = _Direction(np.zeros(len(stems), np.float32), np.zeros(len(stems), np.float32), None)
         aligner = Aligner(stems, Lexicon(0), blank, blank)
         short = _short_pairs(source, target)
-        warm_up = [(source.keeping(short), target.keeping(short))] * _WARM_UP_ITERATIONS
-        with progress("aligning", _WARM_UP_ITERATIONS + _FULL_ITERATIONS) as advance:
-            for iteration, pairs in enumerate(warm_up + [(source, target)] * _FULL_ITERATIONS):
-                if iteration == _MODEL_ONE_ITERATIONS:
+        model_one = _MODEL_ONE_ITERATIONS * (2 if len(source.words) < _SMALL_CORPUS else 1)
+        schedule = [(source.keeping(short), target.keeping(short))] * (model_one + _WARM_UP_ITERATIONS)
+        schedule += [(source, target)] * _FULL_ITERATIONS
+        with progress("aligning", len(schedule)) as advance:
+            for iteration, pairs in enumerate(schedule):
+                if iteration == model_one:
                     forward, backward = (d._replace(jumps=_FIRST_JUMPS) for d in (aligner.forward, aligner.backward))
                     aligner = replace(aligner, forward=forward, backward=backward)
                 aligner = aligner._reestimated(*pairs, jobs)
@@ -158,5 +164,7 @@ def _maximised(
     nulls = np.bincount(emitted.words, np.concatenate([part for part, _ in counts]), len(totals))
     jumps = np.sum([part for _, part in counts], axis=0)
     all_jumps, jumps[-1] = jumps[-1], (jumps[-1] - jumps[:-1].sum()) / _LONG_JUMPS
-    smoothed = np.maximum((jumps + _FIRST_JUMPS) / (all_jumps + 1), _LEAST_JUMP).astype(np.float32)
+    smoothed = np.maximum((jumps + _JUMP_PRIOR * _FIRST_JUMPS) / (all_jumps + _JUMP_PRIOR), _LEAST_JUMP).astype(
+        np.float32
+    )
     return _Direction(totals, (nulls / max(nulls.sum(), 1e-30)).astype(np.float32), smoothed if all_jumps else None)

@@ -102,7 +102,7 @@ def test_a_reversed_cipher_is_aligned_alike_by_any_number_of_threads():
 def test_a_saved_model_aligns_new_text_also_in_shards(model_file):
     model = load_model(model_file)
     new = "Nous voulons une enquête complète de Zork.\tWe want a full investigation Zork."
-    assert {"0-0", "1-1", "2-2", "6-5"} <= set(output_of(align_file, lines([new]), model=model).split())
+    assert {"0-0", "1-1", "2-2", "3-4", "4-3", "6-5"} <= set(output_of(align_file, lines([new]), model=model).split())
     whole = output_of(align_file, SAMPLES / "memory.tsv", model=model)
     shards = [
         output_of(align_file, SAMPLES / "memory.tsv", model=model, records={"shard": Shard(k, 3)}) for k in (1, 2, 3)
