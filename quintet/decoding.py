@@ -49,10 +49,13 @@ def to_utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterato
 def _unmarked_utf16(sample: bytes) -> str | None:
     """Blanks, line ends and Latin letters put a zero in every other byte of UTF-16; binary data has them anywhere."""
     even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if even == odd or (4 * max(even, odd) < len(sample) and _is_text(sample.replace(b"\0", b""), "utf-8")):
+    if even == odd:
         return None
     codec = "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder(codec)("replace").decode(sample)
+    loses_lines = text.count("\n") < sample.count(b"\n")
+    if loses_lines and 4 * max(even, odd) < len(sample) and _is_text(sample.replace(b"\0", b""), "utf-8"):
+        return None  # UTF-8 with a stray NUL.
     has_blanks = any(blank in text for blank in "\n \t") or text.isascii()
     return codec if has_blanks and _is_text(sample, codec) else None
 
