@@ -73,22 +73,38 @@ def chains(document: Document, *, singletons: bool = True) -> list[Chain]:
 
     A relation never merges two schemas. A mention that is in no chain is a singleton.
     """
-    units = {unit.id: unit for unit in document.units if unit.spans}
     schemas = [schema for schema in document.schemas if is_chain(schema.type)]
-    found = {s.id: Chain(s.id, [units[name] for name in s.members if name in units], s.features) for s in schemas}
-    chained = {name for schema in schemas for name in schema.members}
-    roots, types = _linked(document, schemas, units), mention_types(document.units)
-    for name in () if chained >= units.keys() else units:
-        if name not in chained and (units[name].type in types or name in roots):
-            found.setdefault(roots.get(name, name), Chain("", [])).mentions.append(units[name])
-    return _in_order(document, [chain for chain in found.values() if len(chain.mentions) > (not singletons)])
+    owners = {name: schema for schema in reversed(schemas) for name in schema.members}
+    roots, types = _linked(document, schemas, owners), mention_types(document.units)
+    others = _further_owners(schemas, owners)
+    by_id = {schema.id: schema for schema in schemas} if roots else {}
+    found: dict[str, Chain] = {}
+    for unit in sorted((unit for unit in document.units if unit.spans), key=position):
+        name = unit.id
+        schema = owners.get(name) or by_id.get(name := roots.get(name, name))
+        if schema or unit.type in types or name in roots:
+            for owner in (schema, *others[unit.id]) if unit.id in others else (schema,):
+                if chain := found.get(key := owner.id if owner else name):
+                    chain.mentions.append(unit)
+                else:
+                    found[key] = Chain(key, [unit], owner.features) if owner else Chain("", [unit])
+    return _named(document, [chain for chain in found.values() if singletons or len(chain.mentions) > 1])
 
 
-def _linked(document: Document, schemas: list[Schema], units: dict[str, Unit]) -> dict[str, str]:
+def _further_owners(schemas: list[Schema], owners: dict[str, Schema]) -> dict[str, list[Schema]]:
+    """For a mention that is in several chains, those after the first."""
+    others: dict[str, list[Schema]] = {}
+    for schema in schemas if sum(len(schema.members) for schema in schemas) > len(owners) else ():
+        for name in (name for name in schema.members if owners[name] is not schema):
+            others.setdefault(name, []).append(schema)
+    return others
+
+
+def _linked(document: Document, schemas: list[Schema], owners: dict[str, Schema]) -> dict[str, str]:
     """The root of each end of a coreference relation. Where a set has a schema, that is its root."""
     if not (links := list(filter(is_coreference, document.relations))):
         return {}
-    owners = {name: schema.id for schema in reversed(schemas) for name in schema.members}
+    units = {unit.id for unit in document.units if unit.spans}
     fixed, parents = {schema.id for schema in schemas}, dict[str, str]()
 
     def root(name: str) -> str:
@@ -100,17 +116,15 @@ def _linked(document: Document, schemas: list[Schema], units: dict[str, Unit]) -
     for relation in links:
         ends = (relation.source, relation.target)
         if all(end in units or end in fixed for end in ends):
-            child, parent = sorted((root(owners.get(end, end)) for end in ends), key=fixed.__contains__)
+            child, parent = sorted(
+                (root(owners[end].id if end in owners else end) for end in ends), key=fixed.__contains__
+            )
             if child not in fixed:
                 parents[child] = parent
     return {name: root(name) for name in list(parents)}
 
 
-def _in_order(document: Document, found: list[Chain]) -> list[Chain]:
-    for chain in found:
-        if len(chain.mentions) > 1:
-            chain.mentions.sort(key=position)
-    found.sort(key=lambda chain: position(chain.mentions[0]))
+def _named(document: Document, found: list[Chain]) -> list[Chain]:
     if unnamed := [chain for chain in found if not chain.id]:
         ids = Ids(annotation.id for annotation in document.annotations())
         for chain in unnamed:

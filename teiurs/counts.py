@@ -42,7 +42,7 @@ class Statistics:
         self.empty_tokens += len(document.tokens.empty)
         self.units += len(document.units)
         self.mentions += sum(sizes)
-        self.discontinuous_mentions += sum(len(unit.spans) > 1 for chain in found for unit in chain.mentions)
+        self.discontinuous_mentions += len([unit for chain in found for unit in chain.mentions if len(unit.spans) > 1])
         self.chains += len(sizes)
         self.singletons += sizes.count(1)
         self.longest_chain = max([self.longest_chain, *sizes])

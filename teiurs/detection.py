@@ -60,26 +60,29 @@ def format_of(source: Input) -> str:
 
 def main_files(folder: Path, options: ReadOptions) -> list[Path]:
     """One file for each document, or file of documents, under a folder; their companions are left out."""
-    found, unknown = [], []
+    roles: dict[str, list[Path]] = {"main": [], "other": [], "unknown": []}
     for path in _walk(folder):
         with open_input(path, options) as source:
-            name = detect(source)
-            if options.format == "text" or (options.format and not name and not _is_support(source)):
-                found += [path] * (format_suffix(path) in (".txt", FORMATS[options.format].suffix))
-            elif name in (None, "text"):
-                unknown += [path] * (not _is_support(source))
-            elif _is_main(source, name or "") and _is_wanted(name or "", options.format):
-                found.append(path)
-    if unknown and not options.format:
+            roles[_role(source, options.format)].append(path)
+    if unknown := roles["unknown"]:
         warn(f"passed over {len(unknown)} of its files, in no annotated format, such as {unknown[0].name}", str(folder))
-    if not found:
-        wanted = (
-            f"in the format {options.format}"
-            if options.format
-            else "in a known format; for plain text give --from text"
+    if not roles["main"]:
+        known = "a known format; for plain text give --from text"
+        raise DataError(
+            f"found no document in {f'the format {options.format}' if options.format else known}", str(folder)
         )
-        raise DataError(f"found no document {wanted}", str(folder))
-    return found
+    return roles["main"]
+
+
+def _role(source: Input, wanted: str | None) -> str:
+    name = detect(source)
+    if wanted == "text":
+        return "main" if format_suffix(source.name) == ".txt" else "other"
+    if name and name != "text":
+        return "main" if _is_main(source, name) and _is_wanted(name, wanted) else "other"
+    if _is_support(source):
+        return "other"
+    return "main" if wanted and format_suffix(source.name) == FORMATS[wanted].suffix else "unknown"
 
 
 def _walk(folder: Path) -> Iterator[Path]:

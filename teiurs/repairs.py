@@ -49,7 +49,10 @@ def repair(
 
     def mended(document: Document) -> Document:
         found.append(all_problems(document))
-        (_drop_empty_schemas if name == "tei" else prune)(document)
+        if name == "tei":
+            _drop_empty_schemas(document)
+        else:
+            prune(document)
         return document
 
     documents = map(mended, reading.read_documents(again(), options))

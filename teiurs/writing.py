@@ -89,7 +89,8 @@ class _Writer:
         return self._losses
 
     def to_file(self, documents: Iterator[Document]) -> Counter[str]:
-        (self._beside if self.several_files else self._stream)(documents, self._records.output)
+        write_to = self._beside if self.several_files else self._stream
+        write_to(documents, self._records.output)
         return self._losses
 
     def _only(self, documents: Iterator[Document]) -> Iterator[Document]:

@@ -26,7 +26,6 @@ class Transcript:
     text: str
     starts: list[int]
     ends: list[int]
-    ids: list[str | None]
     words: list[_Element]
     """Filled only with `keep_words`."""
     features: dict[str, dict[int, Any]]

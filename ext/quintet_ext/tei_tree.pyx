@@ -138,7 +138,7 @@ cdef class Transcript:
     """The running text of an element. `raw` offsets count its character data as it stands in the XML."""
 
     cdef readonly str text
-    cdef readonly list starts, ends, ids, words, divisions, repeated
+    cdef readonly list starts, ends, words, divisions, repeated
     cdef readonly dict features, places
     cdef readonly set empty
     cdef readonly bint loose
@@ -154,7 +154,7 @@ cdef class Transcript:
     cdef Gap _gap  # Is written only when more text follows.
 
     def __init__(self, _Element element not None, dict roles not None, Spacing spacing, bint keep_words=False):
-        self.starts, self.ends, self.ids, self.words, self.divisions, self.repeated = [], [], [], [], [], []
+        self.starts, self.ends, self.words, self.divisions, self.repeated = [], [], [], [], []
         self.features, self.places, self.empty = {}, {}, set()
         self._document, self._roles, self._spacing, self._keeps_words = element._doc, roles, spacing, keep_words
         self._visit(element._c_node, False)
@@ -250,7 +250,6 @@ cdef class Transcript:
         if is_token:
             self.starts.append(first)
             self.ends.append(last)
-            self.ids.append(name)
             if self._keeps_words:
                 self.words.append(elementFactory(self._document, node))
         elif Role.SENTENCE <= role <= Role.PARAGRAPH and not self._in_word:

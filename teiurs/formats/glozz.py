@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import reduce
+from itertools import product
 
 from quintet.errors import DataError, excerpt, warn
 from quintet.safexml import Element, line_of, local_name, parse_xml, text_of
@@ -69,8 +70,9 @@ def _as_annotated(text: str, root: Element, name: str) -> str:
         if nfc(text) != text:
             warn("the text has decomposed letters; if they were composed when it was annotated, units are off", name)
         return text
-    for variant in text, nfc(text), text.replace("\r\n", "\n"):
-        if stated in (str(size) for v in (variant, variant.rstrip("\r\n")) for size in (len(v), len(v.encode()))):
+    for encoding, variant in product(("utf-8", "latin-1"), (text, nfc(text), text.replace("\r\n", "\n"))):
+        data = variant.encode(encoding, "replace")
+        if stated in (str(len(data)), str(len(data.rstrip(b"\r\n")))):
             return variant
     warn(f"the text has {len(text.encode())} bytes and the annotated one had {stated}, so units may be off", name)
     return text
@@ -142,8 +144,8 @@ def write(document: Document, target: Target) -> Files:
     names = {item.id: item.id if _ID.fullmatch(item.id) else ids.numbered("teiurs_") for item in annotations}
     kinds = {item.id: type(item).__name__.lower() for item in annotations}
     characters, data = Utf16(document.text), document.text.encode()
-    product = reduce(lambda value, byte: value * byte % 99999999, data, 1)
-    elements = [tag("metadata", values={"corpusHashcode": f"{len(data)}-{product}"})]
+    code = reduce(lambda value, byte: value * byte % 99999999, data, 1)
+    elements = [tag("metadata", values={"corpusHashcode": f"{len(data)}-{code}"})]
     for item in annotations:
         content = [
             *_description(item, names[item.id]),

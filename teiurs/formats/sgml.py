@@ -123,7 +123,10 @@ class _Scanner:
         document.paragraphs = stretches(text, edges.pop("P")) if "P" in edges else []
         document.unread["SGML tags other than COREF, p and s"] += sum(map(len, edges.values()))
         settle_spans(document)
-        (_link if any("REF" in unit.features for unit in draft.units) else _group)(document)
+        if any("REF" in unit.features for unit in draft.units):
+            _link(document)
+        else:
+            _group(document)
         segment_text(document)
         return document
 

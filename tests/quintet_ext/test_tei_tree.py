@@ -53,7 +53,8 @@ def test_text_words_and_offsets_are_those_of_the_plain_reading():
         text, words, raws = plain_transcript(root)
         found = Transcript(root, ROLES, Spacing.COLLAPSE)
         assert found.text == text
-        assert dict(zip(found.ids, zip(found.starts, found.ends, strict=True), strict=True)) == words
+        assert list(zip(found.starts, found.ends, strict=True)) == list(words.values())
+        assert {name: place[:2] for name, place in found.places.items()} == words
         assert all(found.raw(offset) == raw and found.offset(raw) == offset for offset, raw in raws.items())
         assert found.loose == (len(re.sub(r"\s", "", text)) > sum(end - start for start, end in words.values()))
 

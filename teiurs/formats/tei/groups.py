@@ -12,10 +12,8 @@ from teiurs.targets import escape, lines, tag
 
 Attributes = dict[str, str | None]
 
-_OWN_ATTRIBUTES = {
-    f"@{name.removeprefix('xml:')}": name
-    for name in "from to target ana n resp cert source corresp sameAs synch rend change xml:lang content".split()  # noqa: SIM905
-}
+_OWN_NAMES = "from to target ana n resp cert source corresp sameAs synch rend change xml:lang content"
+_OWN_ATTRIBUTES = {f"@{name.removeprefix('xml:')}": name for name in _OWN_NAMES.split()}
 """Features that were read from an annotation's own element, and go back there."""
 
 

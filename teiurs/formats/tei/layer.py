@@ -177,8 +177,8 @@ class LayerReader:
 
     def _unit(self, unit: Unit, values: Values) -> Unit:
         unit.spans = tuple(self._spans(unit, values))
-        if unit.spans:
-            values.pop("from", None), values.pop("to", None), values.pop("target", None)
+        for key in ("from", "to", "target") if unit.spans else ():
+            values.pop(key, None)
         unit.features = self._features(values, unit.line) if values else {}
         return unit
 

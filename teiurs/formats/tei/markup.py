@@ -32,7 +32,7 @@ _NAMES = {
     "fvLib desc figDesc fw vocal incident kinesic gap certainty index",
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
-_PLAIN = frozenset("TEI text body back p s u w pc form ana".split())  # noqa: SIM905
+_PLAIN = frozenset(("TEI", "text", "body", "back", "p", "s", "u", "w", "pc", "form", "ana"))
 _TEXT_ATTRIBUTES = re.compile(
     "id|n|(sub)?type|ana|rend(ition)?|style|decls|facs|resp|cert|source|change|hand|generatedBy"
     "|corresp|synch|sameAs|copyOf|next|prev|exclude|select"

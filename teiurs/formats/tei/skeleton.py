@@ -1,7 +1,7 @@
 """Makes the TEI for a text that came from another format: a header, and the text with every blank as it is."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from teiurs.formats.tei.markup import FILLER, NAMESPACE
 from teiurs.ids import Ids, xml_name
@@ -38,26 +38,27 @@ def skeleton(document: Document, ids: Ids, mark_words: bool, target: Target) -> 
     people = {name: ids.like(xml_name(name)) for name in dict.fromkeys(speakers)}
     sentences = list(_sentences(document, runs, ids, mark_words))
     if speakers:
-        turns = groupby(zip(speakers, sentences, strict=True), key=lambda pair: pair[0])
-        blocks = [
-            tag("u", "".join(text for _, text in turn), {"xml:id": ids.numbered("u"), "who": f"#{people[name]}"})
-            for name, turn in turns
-        ]
+        blocks = _utterances([people[name] for name in speakers], sentences, ids)
     else:
-        starts = paragraph_starts(document)
-        target.lose(
-            "paragraph breaks inside a sentence", len(starts - {len(document.tokens), *(r.start for r in runs)})
-        )
-        texts = [[]] if runs else [[escape(document.text)]]
-        for run, sentence in zip(runs, sentences, strict=True):
-            texts += [[]] * (run.start in starts and bool(run.start))
-            texts[-1].append(sentence)
-        blocks = [tag("p", "".join(text), {"xml:id": ids.numbered("p")}) for text in texts]
-    persons = "".join(
+        blocks = _paragraphs(document, runs, sentences, ids, target)
+    persons = (
         tag("person", values={"xml:id": key, "n": None if key == name else name}) for name, key in people.items()
     )
     text = tag("text", tag("body", "".join(blocks), {"xml:space": "preserve"}))
-    return tei_element(document.name, header(document.name, persons), text)
+    return tei_element(document.name, header(document.name, "".join(persons)), text)
+
+
+def _utterances(speakers: list[str], sentences: list[str], ids: Ids) -> Iterator[str]:
+    for speaker, turn in groupby(zip(speakers, sentences, strict=True), key=lambda pair: pair[0]):
+        yield tag("u", "".join(text for _, text in turn), {"xml:id": ids.numbered("u"), "who": f"#{speaker}"})
+
+
+def _paragraphs(document: Document, runs: list[range], sentences: list[str], ids: Ids, target: Target) -> Iterator[str]:
+    starts = paragraph_starts(document) - {0, len(document.tokens)}
+    cuts = [number for number, run in enumerate(runs) if run.start in starts]
+    target.lose("paragraph breaks inside a sentence", len(starts) - len(cuts))
+    for first, stop in pairwise([0, *cuts, len(runs)]):
+        yield tag("p", "".join(sentences[first:stop]) or escape(document.text), {"xml:id": ids.numbered("p")})
 
 
 def _speakers(document: Document, runs: list[range]) -> list[str]:
