@@ -12,7 +12,11 @@ from quintet_ext.covington_features import LIMITS, ORIGINS, PAIR_ATTRIBUTES, REL
 
 Key = TypeVar("Key", bound=Hashable)
 
-SECTIONS = {"actions": ("i", "j", "k", "k-1"), "labels": ("head", "dep"), "relabel": ("head", "dep")}
+SECTIONS = {
+    "actions": ("i", "j", "k", "k-1"),
+    "labels": ("head", "dep", "i", "j"),
+    "relabel": ("head", "dep", "i", "j"),
+}
 """Each classifier, and the nodes from which its templates start."""
 
 _MAX_TEMPLATES = 1000

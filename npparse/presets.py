@@ -23,7 +23,7 @@ _DEFAULT = Recipe(
     backward=(False,),
     method=Method(actions=Solver(cost=0.02), labels=Solver(cost=0.05), explorations=(0, 1)),
 )
-_KERNEL = Solver(cost=0.04, min_count=3)
+_KERNEL = Solver(cost=0.01, tolerance=0.7, min_count=3)
 
 RECIPES: dict[Preset, Recipe] = {
     "default": _DEFAULT,
@@ -32,6 +32,6 @@ RECIPES: dict[Preset, Recipe] = {
         "paper",
         shift=False,
         backward=(False,),
-        method=Method(_KERNEL, _KERNEL, explorations=(0,), scout_words=15_000, scout_no_arcs=0.3, margin=1.2),
+        method=Method(_KERNEL, _KERNEL, explorations=(0,), scout_words=15_000, scout_no_arcs=0.3, margin=1.1),
     ),
 }

@@ -21,6 +21,7 @@ from tests.npparse.helpers import TRAIN, conll, random_tree, shuffled, treebank,
 
 ORACLE = {"exploration": 0, "no_arc_share": 1, "seed": 1}
 CHEAP = "[actions]\ndistance\n[labels]\ndistance"
+JOINT = packaged("paper").partition("# The label of an arc")[0]
 BITS = 2**64 - 1
 
 
@@ -97,7 +98,7 @@ def paper_features(rows, graph, labels, i, j):
             return [mix(labels[node] + 1) if node in labels else 1]
         return [hashed(rows[node - 1][1 + ["form", "lemma", "cpos", "pos"].index(attribute)]) if node else 1001]
 
-    atoms = re.findall(r"[^\s;]+\.\w+", packaged("paper").partition("kernel")[2])
+    atoms = re.findall(r"[^\s;]+\.\w+", JOINT.partition("kernel")[2])
     atoms.sort(key=lambda atom: atom.endswith("morph"))
     keys = [
         value * (mix(zlib.crc32(atom.encode())) | 1) & BITS
@@ -130,7 +131,7 @@ def test_the_core_parses_as_the_papers_algorithm_does_with_random_weights(max_de
     rng = random.Random(5)
     text = shuffled(TRAIN.read_text(), rng, 12)
     bank, examples = treebank(text), Examples()
-    one = Pass(Scheme(list("abc"), [3, 3, 3], False, "VERB"), compile_features(packaged("paper")), False, shift)
+    one = Pass(Scheme(list("abc"), [3, 3, 3], False, "VERB"), compile_features(JOINT), False, shift)
     core, trees = one.over(bank.table, examples={"actions": examples}, margin=math.inf), Trees.blank(len(bank))
     core.learn(np.array([(h, h % 3) for n in bank.lengths for h in random_tree(rng, int(n))], np.int32), ORACLE)
     core.parse(all_sentences(bank.table), trees.arcs, trees.confidence)

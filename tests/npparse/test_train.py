@@ -10,6 +10,7 @@ from npparse.features import compile_features, packaged
 from quintet.conll import DEPREL, FEATS, LEMMA, UPOS, XPOS
 from quintet.errors import DataError, UsageError
 from tests.npparse.helpers import TEST, TRAIN, blanked, conll, heads, parsed, stream
+from tests.npparse.test_covington import JOINT
 
 QUICK = TrainOptions(tagger=False)
 
@@ -56,6 +57,11 @@ def test_dev_reports_the_score_of_the_model_that_it_chose():
     tuned = train_model(TRAIN, dev=TEST, options=QUICK)
     las = evaluate_parses(TEST, stream(parsed(tuned, TEST.read_text()))).las
     assert tuned.info()["counts"]["dev_las"] == round(las, 2)
+
+
+def test_labels_can_be_learnt_as_part_of_the_actions():
+    joint = train_model(TRAIN, features=stream(JOINT), options=TrainOptions(preset="paper", tagger=False))
+    assert evaluate_parses(TEST, stream(parsed(joint, TEST.read_text()))).las > 85
 
 
 def test_a_jackknifed_parser_learns_from_other_tags_and_still_parses(model):
