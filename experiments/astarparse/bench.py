@@ -10,8 +10,8 @@ from shlex import quote
 from experiments.benchmark import Comparison, Setting, main
 
 _STANFORD = "edu.stanford.nlp.parser.lexparser.LexicalizedParser"
-_AS_FRAGMENTS = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g'"
-"""Stanford stops at a category that it has no head rule for."""
+_FOR_STANFORD = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g; s/ STOP\)/ Stop)/g'"
+"""Stanford stops at a category that it has no head rule for, and version 2.0.5 at the word STOP."""
 
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
@@ -30,7 +30,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     commands = {"astarparse": f"{quarter} | {parse}"}
     if jar := setting.peer("the Stanford Parser", "STANFORD_PARSER"):
         stanford = f"java -Xmx4g -XX:+UseSerialGC -cp {quote(jar)} {_STANFORD}"
-        setting.prepare("stanford.mrg", f"astarparse convert {train} | {_AS_FRAGMENTS} > stanford.mrg")
+        setting.prepare("stanford.mrg", f"astarparse convert {train} | {_FOR_STANFORD} > stanford.mrg")
         setting.prepare(
             "stanford.ser", f"{stanford} -goodFactored -saveToSerializedFile stanford.ser -train stanford.mrg"
         )
