@@ -15,11 +15,11 @@ from pylm.sentences import Passage
 from quintet.errors import QuintetError, log
 
 # Bytes at the peak, rounded up from measurements.
-_PROGRAM, _OPTIMISER = 60 << 20, 60 << 20
+_PROGRAM, _OPTIMISER = 60 << 20, 90 << 20
 _PER_TYPE = 400
 _PER_TOKEN, _PER_COUNTED_TOKEN = 17, 28
 _PER_NGRAM_COUNTING, _PER_NGRAM_SAMPLING, _PER_NGRAM_WRITING, _PER_NGRAM_BINARY = 8, 13, 17, 20
-_PER_DISH, _PER_DISH_AND_THREAD = 60, 12
+_PER_DISH, _PER_DISH_AND_THREAD = 75, 12
 _PER_PILOT_NGRAM = 22
 
 _SAMPLE_SIZE = 1 << 15

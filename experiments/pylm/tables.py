@@ -20,7 +20,8 @@ def paper(comparisons: list[Path]) -> str:
     for path in comparisons:
         direction, method = path.stem.split(".")
         bleu = read_json(path)["bleu"]
-        test = ["", ""] if method == _BASELINE else [f"{bleu['second'] - bleu['first']:+.2f}", bleu["bootstrap_p"]]
+        change, p_value = bleu["second"] - bleu["first"], bleu["bootstrap_p"]
+        test = ["", ""] if method == _BASELINE else [f"{change:+.2f}", f"{p_value:.3f}"]
         rows.append([direction, method, *_perplexity(path.with_suffix(".perplexity")), bleu["second"], *test])
     return markdown(["direction", "method", "perplexity", "change", "BLEU", "change", "bootstrap p"], rows)
 
