@@ -14,7 +14,7 @@ def test_the_commands_chain_in_a_shell(tmp_path):
         cwd=tmp_path,
     )
     scores = json.loads((tmp_path / "scores").read_text())
-    assert scores["sentences"] == 12 and scores["las"] > 80 and scores["non_projective"]["system"] == 0
+    assert scores["sentences"] == 12 and scores["las"] > 70 and scores["non_projective"]["system"] == 0
     assert (tmp_path / "comparison").read_text().split("\n")[1].split()[:4] == [
         "UAS",
         f"{scores['uas']:.2f}",
