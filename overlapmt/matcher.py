@@ -62,7 +62,7 @@ class Matcher:
         if self._phrase_table:
             self._phrase_table.match(lattice.table, words, self.options.max_alternatives)
         # A stored translation of this very sentence knows best how its numbers are written.
-        _copy(lattice.table, tokens, kinds, self.options.copy_numbers and not is_example)
+        _copy(lattice, kinds, self.options.copy_numbers and not is_example)
         return lattice
 
     def _match_model(self, model: Model, table: FragmentTable, words: list[str], kinds: list[Kind]) -> bool:
@@ -88,10 +88,15 @@ class Matcher:
         return engine
 
 
-def _copy(table: FragmentTable, tokens: list[str], kinds: list[Kind], numbers: bool) -> None:
+def _copy(lattice: Lattice, kinds: list[Kind], numbers: bool) -> None:
     """The engine that brings numbers and placeholders through unchanged, and placeholders in their order."""
-    copied = [at for at, kind in enumerate(kinds) if kind is Kind.PLACEHOLDER or (numbers and kind is Kind.NUMBER)]
-    if copied:
-        table.begin("copy", ["enforced", "fixed"])
-    for at in copied:
-        table.add(at, at + 1, [tokens[at]], 1, [1, kinds[at] is Kind.PLACEHOLDER])
+    spans: list[tuple[int, int]] = []
+    for at, kind in enumerate(kinds):
+        if kind is Kind.PLACEHOLDER or (numbers and kind is Kind.NUMBER):
+            # In real text a blank may part the digits of one number, as in 1 234,5.
+            goes_on = lattice.settings.detokenize and at > 0 and kinds[at - 1] is kind is Kind.NUMBER
+            spans.append((spans.pop()[0] if goes_on else at, at + 1))
+    if spans:
+        lattice.table.begin("copy", ["enforced", "fixed"])
+    for start, end in spans:
+        lattice.table.add(start, end, lattice.source[start:end], 1, [1, kinds[start] is Kind.PLACEHOLDER])

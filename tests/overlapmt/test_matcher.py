@@ -142,6 +142,11 @@ def test_real_text_comes_out_as_real_text(text_model, lm_file, source, expected)
     assert translate(text_model, source, lm_file) == expected
 
 
+def test_the_groups_of_one_number_stay_together(text_model):
+    found = Matcher(text_model).match("1 234,5 euros, 7").fragments()
+    assert [fragment.target for fragment in found if fragment.engine == "copy"] == [("1", "234,5"), ("7",)]
+
+
 def test_a_glossary_is_offered_and_can_be_enforced(text_model, lm_file):
     glossary = "projet de loi\tdraft law\nlicorne\tunicorn\n"
     stored = "Le comité examine le projet de loi."
