@@ -14,7 +14,8 @@ field = $(word $(1),$(subst ., ,$*))
 MODELS := $(foreach corpus,$(CORPORA),$(GRAMMARS:%=$(corpus).%))
 RUNS := $(foreach model,$(MODELS),$(SETS:%=$(OUT)/$(model).%))
 
-.PHONY: all
+# The table is always made again, since the variables choose its rows.
+.PHONY: all $(OUT)/accuracy.md
 .SECONDEXPANSION:
 all: $(OUT)/accuracy.md
 
