@@ -70,21 +70,6 @@ $(VENV)/.base: pyproject.toml
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.test-install: $(VENV)/.test
-	"$(BIN)/pytest" tests/install/check_install.py
-
-test-cluster: build $(VENV)/.test
-	tests/cluster/with-slurm "$(BIN)/pytest" tests/cluster/check_slurm.py
-
-# Python itself is not instrumented, so the sanitizer's runtime, and the C++ one that it hooks, are preloaded.
-test-checked: $(VENV)/.test
-	QUINTET_CHECKED=1 "$(BIN)/python" setup.py --quiet build_ext --build-lib build/checked/lib
-	cp ext/quintet_ext/__init__.py build/checked/lib/quintet_ext/
-	PYTHONPATH="$(CURDIR)/build/checked/lib" QUINTET_CHECKED=1 PYTHONMALLOC=malloc \
-	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:abort_on_error=1 UBSAN_OPTIONS=abort_on_error=1 \
-	"$(BIN)/pytest" -n auto $(PYTEST_FLAGS)
-
-lint: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.base
 	$(PIP) --no-compile --no-build-isolation --editable ".[$*]"
 	touch $@

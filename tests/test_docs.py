@@ -15,11 +15,12 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path):
-    """A tool's page runs in that tool's samples, and any other page in the folder above them."""
+    """A tool's page runs in that tool's samples, and any other page in the folder that it names."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
-    folder = tmp_path / "examples" / (page.stem if page.stem in TOOLS else "")
+    named = re.search(r"`examples/(\w*)/?`", page.read_text("utf-8"))
+    folder = tmp_path / "examples" / (page.stem if page.stem in TOOLS else named[1])
     for language, code in examples(page):
         if "--engine parallel" in code:
             program("parallel")

@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import pkgutil
 import re
 import sys
 
@@ -63,4 +64,4 @@ def test_version_and_completion_answer(tool):
 def test_public_names_resolve_and_no_module_shadows_one(tool):
     package = importlib.import_module(tool)
     assert all(getattr(package, name) for name in package.__all__)
-    assert not {path.stem for path in (ROOT / tool).iterdir()} & set(package.__all__)
+    assert not {module.name for module in pkgutil.iter_modules(package.__path__)} & set(package.__all__)
