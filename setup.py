@@ -64,7 +64,7 @@ TOOLS = ["astarparse", "npparse", "overlapmt", "pylm", "teiurs", "quintet"]
 
 setup(
     packages=[*find_packages(include=[*TOOLS, *(f"{tool}.*" for tool in TOOLS)]), "quintet_ext"],
-    package_dir={"": ".", "quintet_ext": str(CORES)},
+    package_dir={"quintet_ext": str(CORES)},
     # Cores are compiled at packaging time, so a source archive holds their sources and no generated C++.
     ext_modules=[] if "sdist" in sys.argv else extensions(),
     options={"build": {"build_base": TREE}, "build_ext": {"parallel": JOBS}},
