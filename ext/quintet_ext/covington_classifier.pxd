@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from quintet_ext.covington_features cimport Attributes, Templates
 from quintet_ext.covington_graph cimport Graph, Pair
-from quintet_ext.linear_weights cimport Examples, Weights
+from quintet_ext.linear_weights cimport Buckets, Examples, Weights
 
 
 cdef enum:
@@ -27,6 +27,7 @@ cdef class Classifier:
     # One thread's use of a classifier.
     cdef Templates templates
     cdef Weights weights          # None until it is trained: every score is then zero.
+    cdef Buckets buckets
     cdef Examples examples        # None unless it is being trained.
     cdef double margin            # An answer that leads by this much teaches nothing.
     cdef vector[uint64_t] keys    # The features of the configuration that it considered last.

@@ -15,9 +15,11 @@ cdef class Classifier:
             raise ValueError(f"expected weights for {classes} classes")
         self.templates, self.weights, self.examples, self.margin = templates, weights, examples, margin
         self.scores.resize(max(classes, NARROW))
+        if weights is not None:
+            self.buckets.slots, self.buckets.count = &weights.slots[0], weights.buckets
 
     cdef int consider(self, Attributes words, Graph* graph, Pair* pair, int32_t dependent) except -1 nogil:
-        self.templates.extract(words, graph, pair, dependent, self.keys)
+        self.templates.extract(words, graph, pair, dependent, self.buckets, self.keys)
         if self.weights is not None:
             self.found.resize(self.keys.size())
             self.weights.score(self.keys.data(), self.keys.size(), self.found.data(), self.scores.data())

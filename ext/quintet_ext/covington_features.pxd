@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 
 from quintet_ext.conll_table cimport Table
 from quintet_ext.covington_graph cimport Graph, Pair
+from quintet_ext.linear_weights cimport Buckets
 
 
 cdef enum:
@@ -75,5 +76,5 @@ cdef class Templates:
     cdef bint quadratic
 
     cdef int extract(
-        self, Attributes words, Graph* graph, Pair* pair, int32_t dependent, vector[uint64_t]& keys
+        self, Attributes words, Graph* graph, Pair* pair, int32_t dependent, Buckets buckets, vector[uint64_t]& keys
     ) except -1 nogil

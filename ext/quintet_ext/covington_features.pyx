@@ -10,6 +10,7 @@ from quintet_ext.covington_graph cimport (
     GUIDE_HEAD, NEXT_VERB, PREVIOUS_ALIKE, PREVIOUS_VERB, Graph, Pair, context_node, follow,
 )
 from quintet_ext.hashing cimport combine, hash_bytes, mix
+from quintet_ext.linear_weights cimport Buckets, expect
 from quintet_ext.vocabulary cimport Span
 
 # The names that templates use, in the order of the enums below and of `Relation`.
@@ -214,12 +215,12 @@ cdef inline uint64_t key_of(const Template* template, const uint64_t* atoms) noe
     return key
 
 
-cdef int add_products(vector[uint64_t]& keys) except -1 nogil:
+cdef int add_products(Buckets buckets, vector[uint64_t]& keys) except -1 nogil:
     """The explicit feature space of the quadratic kernel."""
     cdef size_t first, second, count = keys.size()
     for first in range(count):
         for second in range(first):
-            keys.push_back(combine(keys[first], keys[second]))
+            keys.push_back(expect(buckets, combine(keys[first], keys[second])))
     return 0
 
 
@@ -241,7 +242,7 @@ cdef class Templates:
                 self.morph.push_back(template)
 
     cdef int extract(
-        self, Attributes words, Graph* graph, Pair* pair, int32_t dependent, vector[uint64_t]& keys
+        self, Attributes words, Graph* graph, Pair* pair, int32_t dependent, Buckets buckets, vector[uint64_t]& keys
     ) except -1 nogil:
         """`dependent` is i or j where an arc between them is to be labelled."""
         cdef int32_t[MAX_NODES] nodes
@@ -251,6 +252,7 @@ cdef class Templates:
         cdef const Template* plain = self.plain.data()
         cdef size_t at, morph, width = words.width, count = self.plain.size()
         cdef int32_t node
+        cdef uint64_t rest
         nodes[<int>I], nodes[<int>J], nodes[<int>PAIR] = pair.i, pair.j, graph.none + 1
         nodes[<int>HEAD], nodes[<int>DEPENDENT] = pair.i + pair.j - dependent, dependent
         nodes[<int>K] = context_node(graph, pair, 0)
@@ -264,9 +266,10 @@ cdef class Templates:
         keys.resize(count)
         cdef uint64_t* target = keys.data()
         for at in range(count):
-            target[at] = key_of(plain + at, atoms)
+            target[at] = expect(buckets, key_of(plain + at, atoms))
         for at in range(self.morph.size()):
             node = nodes[self.morph[at].node]
+            rest = key_of(&self.morph[at].rest, atoms)
             for morph in range(words.tallies[max(node - 1, 0)].morphs, words.tallies[node].morphs):
-                keys.push_back(key_of(&self.morph[at].rest, atoms) + words.morphs[morph] * self.morph[at].factor)
-        return add_products(keys) if self.quadratic else 0
+                keys.push_back(expect(buckets, rest + words.morphs[morph] * self.morph[at].factor))
+        return add_products(buckets, keys) if self.quadratic else 0

@@ -17,8 +17,8 @@ inline size_t bucket_start(uint64_t key, uint64_t buckets) { return ((key >> 32)
 inline uint64_t key_check(uint64_t key) { return (key & 0xFFFF) | 1; }
 
 // A slot is four 16-bit lanes: the check of its key, then the weights of classes 1 to 3 less that of class 0.
-QUINTET_CLONES static void sum_narrow(const uint64_t* slots, uint64_t buckets, const uint64_t* keys, size_t count,
-                                      int32_t* scores) {
+[[maybe_unused]] QUINTET_CLONES static void sum_narrow(const uint64_t* slots, uint64_t buckets, const uint64_t* keys,
+                                                       size_t count, int32_t* scores) {
     typedef uint64_t Bucket __attribute__((vector_size(8 * BUCKET_SLOTS)));
     typedef uint16_t Lanes __attribute__((vector_size(8 * BUCKET_SLOTS)));
     Lanes sums = {};

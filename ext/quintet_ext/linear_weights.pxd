@@ -3,11 +3,27 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from quintet_ext.hashing cimport FlatMap
+from quintet_ext.simd cimport prefetch
+
+
+cdef extern from "linear_weights.h" namespace "quintet" nogil:
+    size_t bucket_start(uint64_t key, uint64_t buckets) noexcept
 
 
 cdef enum:
     NARROW = 4   # Up to this many classes, a feature's weights fit in its slot.
     UNIT = 1024  # A weight or score of 1.0.
+
+
+cdef struct Buckets:  # Where a classifier's slots lie; null and zero for one that is not trained yet.
+    const uint64_t* slots
+    uint64_t count
+
+
+cdef inline uint64_t expect(Buckets buckets, uint64_t key) noexcept nogil:
+    """Starts to load the key's weights, so that the wait for memory passes while the next keys are made."""
+    prefetch(buckets.slots + bucket_start(key, buckets.count))
+    return key
 
 
 @cython.final

@@ -16,7 +16,6 @@ import numpy
 
 cdef extern from "linear_weights.h" namespace "quintet" nogil:
     const size_t BUCKET_SLOTS
-    size_t bucket_start(uint64_t key, uint64_t buckets) noexcept
     uint64_t key_check(uint64_t key) noexcept
     void sum_narrow(
         const uint64_t* slots, uint64_t buckets, const uint64_t* keys, size_t count, int32_t* scores
@@ -58,11 +57,9 @@ cdef class Weights:
         return numpy.asarray(self.slots), numpy.asarray(self.entries)
 
     cdef void score(self, const uint64_t* keys, size_t count, uint64_t* found, int32_t* scores) noexcept nogil:
-        """Fills at least NARROW scores, and needs room for a slot of each key in `found`."""
+        """Fills at least NARROW scores, and needs room for a slot of each key in `found`. See `expect` for speed."""
         cdef const uint64_t* slots = &self.slots[0]
         cdef size_t at, entry
-        for at in range(count):
-            prefetch(slots + bucket_start(keys[at], self.buckets))
         if self.classes <= NARROW:
             sum_narrow(slots, self.buckets, keys, count, scores)
             return
