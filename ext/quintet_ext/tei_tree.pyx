@@ -3,6 +3,12 @@
 It reads lxml's nodes through lxml's public C interface, and knows elements and attributes by their local names.
 """
 
+cdef extern from *:
+    """
+    // lxml's header defines this, with a call to libxml2, which is not linked. Inline, it is never emitted.
+    static inline void* lxml_unpack_xmldoc_capsule(PyObject* capsule, int* is_owned);
+    """
+
 from cython.operator cimport dereference
 from libc.string cimport strcmp, strlen, strspn
 from libcpp.string cimport string
