@@ -7,6 +7,7 @@ from itertools import chain
 
 from quintet.errors import DataError, UsageError
 from quintet.sniff import looks_like
+from quintet_ext.record_ends import count_lines
 
 MAX_LINE = 64 << 20
 
@@ -39,8 +40,7 @@ def to_utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterato
     codec = codec or (encoding and codec_name(encoding)) or "utf-8"
     if not mark and (encoding is None or codec == "utf-16"):
         codec = _unmarked_utf16(head[:_SAMPLE]) or codec
-    is_wide = codec.startswith(("utf-16", "utf-32"))
-    if not is_wide and b"\0" in head and (head.count(0) > 1 or not _is_text(head.replace(b"\0", b""), codec)):
+    if b"\0" in head and not codec.startswith(("utf-16", "utf-32")) and not _has_stray_nuls(head[:_SAMPLE], codec):
         raise DataError(f"found what looks like {looks_like(head) or 'binary data'}, expected text", name)
     text = chain([head[len(mark) :]], rest)
     return text if codec == "utf-8" else _transcode(text, name, codec)
@@ -53,11 +53,15 @@ def _unmarked_utf16(sample: bytes) -> str | None:
         return None
     codec = "utf-16-be" if even > odd else "utf-16-le"
     text = codecs.getincrementaldecoder(codec)("replace").decode(sample)
-    loses_lines = text.count("\n") < sample.count(b"\n")
-    if loses_lines and 4 * max(even, odd) < len(sample) and _is_text(sample.replace(b"\0", b""), "utf-8"):
-        return None  # UTF-8 with a stray NUL.
+    if text.count("\n") < sample.count(b"\n") and _has_stray_nuls(sample, "utf-8"):
+        return None
     has_blanks = any(blank in text for blank in "\n \t") or text.isascii()
     return codec if has_blanks and _is_text(sample, codec) else None
+
+
+def _has_stray_nuls(sample: bytes, codec: str) -> bool:
+    """Text with a few NULs in it is damaged, and `check_utf8` names the line."""
+    return 4 * sample.count(0) < len(sample) and _is_text(sample.replace(b"\0", b""), codec)
 
 
 def _is_text(sample: bytes, codec: str) -> bool:
@@ -75,7 +79,7 @@ def _transcode(chunks: Iterable[bytes], name: str, codec: str) -> Iterator[bytes
             raise _undecodable(error, codec, name, line) from None
         except UnicodeError as error:
             raise DataError(f"found text that is not {codec} ({error}); check --encoding", name, line) from None
-        line += data.count(b"\n")
+        line += count_lines(data)
         yield data
 
 
@@ -103,16 +107,16 @@ def check_utf8(data: bytes, name: str, first_line: int = 1) -> None:
 def whole_lines(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:
     """The same text in chunks that end at a line end, each as soon as it is complete."""
     pending: list[bytes] = []
-    size = 0
+    size, line = 0, 1
     for chunk in _with_line_feeds(chunks):
         end = chunk.rfind(b"\n") + 1
         if end:
             yield _clean(b"".join([*pending, chunk[:end]]))
-            pending, size = [], 0
+            pending, size, line = [], 0, line + count_lines(chunk)
         pending.append(chunk[end:])
         size += len(chunk) - end
         if size > MAX_LINE:
-            raise DataError(f"found a line of over {MAX_LINE >> 20} MiB, which is the limit; break it up", name)
+            raise DataError(f"found a line of over {MAX_LINE >> 20} MiB, which is the limit; break it up", name, line)
     if size:
         yield _clean(b"".join([*pending, b"\n"]))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from quintet.errors import DataError
+from quintet_ext.record_ends import count_lines, paragraph_ends
 
 
 class Framing(ABC):
@@ -19,7 +20,7 @@ class Framing(ABC):
         return max(self.ends(data), default=0)
 
     def count(self, data: bytes) -> int:
-        return sum(1 for _ in self.ends(data))
+        return len(list(self.ends(data)))
 
 
 class _Lines(Framing):
@@ -30,17 +31,14 @@ class _Lines(Framing):
         return data.rfind(b"\n") + 1
 
     def count(self, data: bytes) -> int:
-        return data.count(b"\n")
+        return count_lines(data)
 
 
 class _Paragraphs(Framing):
     """A record ends with the first blank line after its text. Further blank lines begin the next record."""
 
-    _BLANK_LINES = re.compile(rb"(\n[ \t]*+\n)(?:[ \t]*+\n)*+")
-
     def ends(self, data: bytes) -> Iterator[int]:
-        text_start = len(data) - len(data.lstrip(b" \t\n"))
-        return (match.end(1) for match in self._BLANK_LINES.finditer(data, text_start))
+        return iter(paragraph_ends(data))
 
 
 LINES: Framing = _Lines()
@@ -67,7 +65,7 @@ class Block:
 
     def following(self, data: bytes, framing: Framing) -> "Block":
         """The block of `data`, which comes straight after this one."""
-        return Block(data, self.name, self.line + self.data.count(b"\n"), self.record + framing.count(self.data))
+        return Block(data, self.name, self.line + count_lines(self.data), self.record + framing.count(self.data))
 
     def records(self, framing: Framing) -> Iterator["Block"]:
         """A block for each record."""

@@ -13,6 +13,7 @@ from quintet.outputs import Writable, open_output
 from quintet.parallel import ordered_map
 from quintet.progress import progress
 from quintet.shards import Shard, shard_blocks
+from quintet_ext.record_ends import count_lines
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +59,7 @@ def selected_blocks(
 
 def run_records(source: Source, task: RecordTask, options: RecordOptions) -> None:
     def answer(block: Block) -> tuple[bytes, int]:
-        return _answer(block, task, options.on_error == "skip"), block.data.count(b"\n")
+        return _answer(block, task, options.on_error == "skip"), count_lines(block.data)
 
     blocks = selected_blocks(source, task.framing, options, task.block_size)
     with open_output(options.output) as output, progress(source.name, unit="lines") as advance:

@@ -89,8 +89,8 @@ def test_binary_input_is_named(data, kind):
 
 def test_a_line_beyond_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(decoding, "MAX_LINE", 1 << 20)
-    with pytest.raises(DataError, match="line of over 1 MiB"):
-        read_lines(io.BytesIO(b"x" * (3 << 20)))
+    with pytest.raises(DataError, match=":3: found a line of over 1 MiB"):
+        read_lines(io.BytesIO(b"a\nb\n" + b"x" * (3 << 20)))
 
 
 def test_decode_keeps_line_ends():
@@ -132,9 +132,10 @@ def test_decomposed_text_is_composed_for_lookup():
 
 
 @pytest.mark.parametrize("padding", ["", "x"])
-def test_one_nul_is_damage_at_its_line_and_not_utf16(padding):
+@pytest.mark.parametrize("damage", ["\0", "\0\0\0"])
+def test_stray_nuls_are_damage_at_their_line_and_not_utf16(padding, damage):
     with pytest.raises(DataError, match=":2: found a NUL byte"):
-        read_lines(io.BytesIO(f"the first line{padding}\n\0and the second\n".encode()))
+        read_lines(io.BytesIO(f"the first line{padding}\n{damage}and the second\n".encode()))
 
 
 @pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
