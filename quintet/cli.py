@@ -1,6 +1,7 @@
 """The frame of every command: help with an example, `-q` and `-v`, and the one error boundary."""
 
 import errno
+import gc
 import inspect
 import logging
 import os
@@ -19,11 +20,14 @@ from quintet.signals import exit_on_signals
 
 _CLOSED_PIPE = 141
 """What a shell reports for a filter that SIGPIPE ended."""
+_OBJECTS_PER_COLLECTION = 100_000
+"""Treebanks and documents are many objects and few cycles, which Python by default would keep scanning."""
 _REMEDIES = {
     errno.ENOENT: "check the path",
     errno.EACCES: "check its permissions",
     errno.EISDIR: "expected a file",
     errno.ENOSPC: "free some space or write elsewhere",
+    errno.EFBIG: "raise the limit on the size of files, or write elsewhere",
     errno.EDQUOT: "free some space or write elsewhere",
 }
 
@@ -93,15 +97,18 @@ class Tool(_WithExample, click.Group):
     def __call__(self, args: Sequence[str] | None = None) -> NoReturn:
         # `-j` alone decides how many cores a command takes; idle BLAS threads would also slow its start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        exit_on_signals()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         handler = logging.StreamHandler()
         handler.setFormatter(logging.Formatter(f"{self.name}: %(message)s"))
         log.addHandler(handler)
         log.propagate = False
-        sys.exit(self._exit_status(args))
+        status = self._exit_status(args)
+        gc.freeze()  # Spares the last collection, which takes a fifth of a short command's time.
+        sys.exit(status)
 
     def _exit_status(self, args: Sequence[str] | None) -> int:
         try:
+            exit_on_signals()
             return int(self.main(args, prog_name=self.name, standalone_mode=False) or 0)
         except click.exceptions.NoArgsIsHelpError as error:
             error.show()
@@ -113,8 +120,19 @@ class Tool(_WithExample, click.Group):
             return error.exit_code if isinstance(error, QuintetError | click.ClickException) else 1
 
 
+def _lacks_memory(error: BaseException | None) -> bool:
+    """Under a cap, mapping a model and loading a library each fail in their own way."""
+    if isinstance(error, ImportError):
+        return "failed to map segment" in str(error) or _lacks_memory(error.__cause__)
+    return isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM
+
+
 def _explain(error: Exception) -> str:
+    if _lacks_memory(error):
+        return "ran out of memory; give the job more, or split the input"
     match error:
+        case RuntimeError(args=("can't start new thread",)):
+            return "could not start a thread; give the job more memory or processes, or a lower -j"
         case QuintetError():
             return str(error)
         case click.UsageError(ctx=click.Context() as context):
@@ -125,6 +143,4 @@ def _explain(error: Exception) -> str:
             remedy = _REMEDIES.get(number) if cause == os.strerror(number) else None
             file = None if error.filename is None else str(error.filename)
             return located(cause[0].lower() + cause[1:] + (f"; {remedy}" if remedy else ""), file)
-        case MemoryError():
-            return "ran out of memory; give the job more, or split the input"
     return f"internal error: {type(error).__name__}: {error}; please report it, with the trace from QUINTET_DEBUG=1"

@@ -8,7 +8,7 @@ import math
 import mmap
 import struct
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xxhash
@@ -23,9 +23,18 @@ from quintet.sniff import MODEL_MAGIC, looks_like
 CONTAINER_VERSION = 1
 
 _PREFIX = struct.Struct("<8sIIQQ")
-"""Magic, container version, header length, file length, and the XXH3 checksum of all that follows."""
 _ALIGNMENT = 64
 _TYPES = frozenset(np.dtype(code).str for code in "? i1 u1 <i2 <u2 <i4 <u4 <i8 <u8 <f2 <f4 <f8".split())  # noqa: SIM905
+
+
+class _Prefix(NamedTuple):
+    magic: bytes
+    version: int
+    header_length: int
+    length: int
+    """Of the whole file."""
+    checksum: int
+    """XXH3, of all that follows the prefix."""
 
 
 def save_model(contents: Contents, file: Writable) -> None:
@@ -89,22 +98,28 @@ def _mapped(source: ByteSource) -> NDArray[np.uint8]:
         raise DataError(f"found {found}, expected a Quintet model; make one with the train command", source.name)
     if source.compression is None and source.stored_size:
         return np.frombuffer(mmap.mmap(source.file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8)
-    return np.frombuffer(b"".join(source.chunks()), np.uint8)
+    data = bytearray()
+    for chunk in source.chunks():
+        data += chunk
+        if len(data) >= _PREFIX.size and len(data) > _Prefix(*_PREFIX.unpack_from(data)).length:
+            break  # An archive can unpack to any size, and this one is already too long.
+    return np.frombuffer(memoryview(data).toreadonly(), np.uint8)
 
 
 def _check_prefix(data: NDArray[np.uint8], name: str) -> int:
     """Returns the length of the header."""
     if len(data) < _PREFIX.size:
         raise DataError(f"found a truncated model of {len(data)} bytes; copy or train it again", name)
-    _, version, header_length, length, checksum = _PREFIX.unpack_from(data.data)
+    _, version, header_length, length, checksum = _Prefix(*_PREFIX.unpack_from(data.data))
     if version != CONTAINER_VERSION:
         raise DataError(f"found model container version {version}, expected {CONTAINER_VERSION}; upgrade Quintet", name)
-    if len(data) != length:
-        state = "truncated" if len(data) < length else "damaged"
-        raise DataError(f"found a {state} model of {len(data)} bytes, expected {length}; copy or train it again", name)
+    if len(data) < length:
+        raise DataError(f"found a truncated model: {len(data)} of {length} bytes; copy or train it again", name)
+    if len(data) > length:
+        raise DataError(f"found a damaged model (it goes on after its {length} bytes); copy or train it again", name)
     if xxhash.xxh3_64_intdigest(data[_PREFIX.size :].data) != checksum:
         raise DataError("found a damaged model (its checksum is wrong); copy or train it again", name)
-    return int(header_length)
+    return header_length
 
 
 def _contents(header: dict[str, Any], data: NDArray[np.uint8], name: str) -> Contents:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from quintet.errors import DataError, UsageError
+from quintet.checks import check_range
+from quintet.errors import DataError
 from quintet.progress import progress
 from quintet.tagger.features import LEXICAL, Words
 from quintet.tagger.scorer import WIDTH, Embeddings, Scorer, Weights
@@ -25,8 +26,7 @@ class TaggerOptions:
     """By default, more for a small treebank than for a large one."""
 
     def __post_init__(self) -> None:
-        if self.epochs is not None and self.epochs < 1:
-            raise UsageError(f"found {self.epochs} epochs for the tagger, expected at least 1")
+        check_range("epochs", self.epochs, 1)
 
     def epochs_for(self, words: int) -> int:
         return self.epochs or min(max(round(math.sqrt(5_000_000 / max(words, 1))), 3), 100)
