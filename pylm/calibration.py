@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pylm.estimate import Weights
 from pylm.heldout import Events, Terms, Vector, events_by_order, log_likelihood, maximise
 from pylm.seating import PartSeating, Seating
-from pylm.traits import BITS, TRAITS, VALUES, band
+from pylm.traits import BITS, TRAITS, VALUES, Traits, band
 from pylm.trie import Part, Trie
 
 _SEEN, _ESCAPE = range(2)
@@ -20,8 +20,6 @@ _FEATURES = TRAITS + 1
 _RIDGE = 15.0
 """The penalty on a squared log factor, in nats: a factor needs some dozens of tokens to move far."""
 _ITERATIONS = 12
-
-Traits = dict[int, NDArray[np.uint16]]
 
 
 def no_calibration(order: int) -> Vector:
@@ -122,9 +120,9 @@ class _HeldOutLevel:
 def calibrate(trie: Trie, seating: Seating, traits: Traits, held_out: NDArray[np.int32], start: Vector) -> Vector:
     """The log factors that best predict some sentences, without straying far from `start`."""
     levels = []
-    for order, events in enumerate(events_by_order(trie, held_out), 1):
-        own = seating.of(trie, order, events.part)
-        levels.append(_HeldOutLevel(events, own, _classes(traits, order, events.part, own)))
+    for events in events_by_order(trie, held_out):
+        own = seating.of(trie, events.order, events.part)
+        levels.append(_HeldOutLevel(events, own, _classes(traits, events.order, events.part, own)))
     # In these units all directions are about equally steep, so that a few iterations do.
     unit = 1 / np.sqrt(np.array([level.evidence() for level in levels]) + 20 * _RIDGE)
 

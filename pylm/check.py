@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pylm.masses import Masses, probabilities, suffixes
 from pylm.model import Model, backoff_of
 from pylm.options import TOLERANCE
-from quintet.backoff import LOG_UNLISTED, NODE, BackoffModel
+from quintet.backoff import LOG_UNLISTED, BackoffModel
 from quintet.checks import check_range
 
 
@@ -31,7 +31,7 @@ class Soundness:
 def check_model(model: Model, *, tolerance: float = TOLERANCE) -> Soundness:
     check_range("the tolerance", tolerance, 0)
     backoff = backoff_of(model)
-    nodes = backoff.table.nodes.view(NODE)[:, 0]
+    nodes = backoff.all_nodes()
     sums = _sums(backoff)
     errors = np.abs(sums - 1)
     reachable = nodes["word"][: len(sums)] != backoff.end  # Nothing follows the end of a sentence.
@@ -66,12 +66,13 @@ def _notes(model: BackoffModel) -> list[str]:
     marks = (model.begin, model.end, model.unknown)
     unlisted = [model.vocabulary.word(word) for word in marks if model.nodes(1)["log_prob"][word] == LOG_UNLISTED]
     orphans = sum(int(np.count_nonzero(found == 0)) for found in suffixes(model).values())
-    return [f"the model does not list {word}" for word in unlisted] + (
-        [f"n-grams with a suffix that is not listed: {orphans}"] if orphans else []
-    )
+    notes = [f"the model does not list {word}" for word in unlisted]
+    if orphans:
+        notes.append(f"n-grams with a suffix that is not listed: {orphans}")
+    return notes
 
 
 def _spell(model: BackoffModel, node: int) -> str:
-    fields = model.table.nodes.view(NODE)[node, 0]
+    fields = model.all_nodes()[node]
     word = model.vocabulary.word(int(fields["word"]))
     return f"{_spell(model, int(fields['context']))} {word}" if fields["context"] else word

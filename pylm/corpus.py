@@ -1,7 +1,8 @@
 """Reads training text and count files into one array of word ids, and settles the vocabulary."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,15 +11,20 @@ from pylm.count_files import is_count_file, read_counts
 from pylm.memory import MemoryGuard
 from pylm.options import TrainFiles, TrainOptions
 from pylm.sentences import MARKS, SPACE, Passage, read_sentences, require_running_text
+from pylm.threads import look_up
 from quintet.backoff import BEGIN, UNKNOWN
 from quintet.binary import Readable, name_of
 from quintet.errors import DataError, excerpt
+from quintet.framing import Block
 from quintet.inputs import Source, open_text
+from quintet.parallel import ordered_map
 from quintet.progress import progress
-from quintet.text import nfc, split_tokens
+from quintet.text import nfc, nfc_bytes, split_tokens
 from quintet_ext.vocabulary import Vocabulary
 
 MAX_TOKENS = 2**32 - 2
+READING_SIZE = 1 << 20
+"""In bytes. The longer a reading, the fewer of its tokens are new words to it, which are looked up twice."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,24 @@ def new_spellings(options: TrainOptions) -> Vocabulary:
     return Vocabulary([*MARKS, SPACE] if options.chars else MARKS)
 
 
+@dataclass(frozen=True)
+class Reading:
+    """Sentences with a vocabulary of their own, so that threads can read side by side."""
+
+    spellings: Vocabulary
+    passage: Passage
+
+    @staticmethod
+    def read(block: Block, options: TrainOptions) -> "Reading":
+        spellings = new_spellings(options)
+        return Reading(spellings, read_sentences(block.data, spellings, options.chars, add=True))
+
+    def respelled(self, spellings: Vocabulary) -> Passage:
+        """With the ids of `spellings`, to which new words are added."""
+        ids, _ = spellings.encode(_as_line(self.spellings), True)
+        return replace(self.passage, words=ids.take(self.passage.words))
+
+
 def read_corpus(files: TrainFiles, options: TrainOptions, guard: MemoryGuard) -> Corpus:
     spellings = new_spellings(options)
     listed = None if files.vocab is None else _read_word_list(files.vocab, files.encoding)
@@ -59,7 +83,8 @@ def _passages(source: Source, spellings: Vocabulary, options: TrainOptions) -> I
     if is_count_file(source.head()):
         return read_counts(source, spellings, options)
     require_running_text(source)
-    return (read_sentences(block.data, spellings, options.chars, add=True) for block in source.blocks())
+    readings = ordered_map(partial(Reading.read, options=options), source.blocks(size=READING_SIZE), options.jobs)
+    return (reading.respelled(spellings) for reading in readings)
 
 
 def _read_word_list(file: Readable, encoding: str | None) -> set[str]:
@@ -93,23 +118,29 @@ def join_passages(
         raise DataError(f"found over {MAX_TOKENS:,} tokens, which is the limit; train on parts, and mix the models")
     frequencies = np.zeros(len(spellings), np.uint32)
     np.add.at(frequencies, words, np.uint32(1) if counts is None else counts)
-    vocabulary, ids = _settle_vocabulary(spellings, frequencies.tolist(), options, listed)
-    return Corpus(vocabulary, ids[words], counts)
+    normal = nfc_bytes(_as_line(spellings))
+    vocabulary = _settle_vocabulary(normal, frequencies, options, listed)
+    ids, _ = vocabulary.encode(normal, unknown=vocabulary.find(UNKNOWN))
+    return Corpus(vocabulary, look_up(ids, words, options.jobs), counts)
+
+
+def _as_line(vocabulary: Vocabulary) -> bytes:
+    return vocabulary.pack().tobytes().replace(b"\0", b" ")
 
 
 def _settle_vocabulary(
-    spellings: Vocabulary, frequencies: list[int], options: TrainOptions, listed: set[str] | None
-) -> tuple[Vocabulary, NDArray[np.int32]]:
-    """The model's words, and the id that each spelling has among them."""
-    special = new_spellings(options).words()
-    forms = [nfc(word) for word in spellings.words()]
-    totals = dict.fromkeys(listed or (), 0)
-    for form, frequency in zip(forms, frequencies, strict=True):
-        if frequency and (listed is None or form in listed):
-            totals[form] = totals.get(form, 0) + frequency
+    words: bytes, frequencies: NDArray[np.uint32], options: TrainOptions, listed: set[str] | None
+) -> Vocabulary:
+    """The model's vocabulary, from a line of words in NFC, some of which may be equal, and their frequencies."""
+    forms = new_spellings(options)
+    special = np.arange(len(forms))
+    ids, _ = forms.encode(words, True)
+    wanted = ids[frequencies > 0] if listed is None else np.array([forms.add(word) for word in listed])
     # Only a model of characters may have SPACE, since that is how it is known.
-    ordinary = sorted(totals.keys() - {*special, SPACE})
+    wanted = wanted[(wanted >= len(special)) & (wanted != forms.find(SPACE))]
+    names = np.array(forms.words(), object)
+    ordinary = sorted(dict.fromkeys(names[wanted]))
     if options.max_vocab is not None:
+        totals = dict(zip(names, np.bincount(ids, frequencies, len(names)).tolist(), strict=True))
         ordinary = sorted(ordinary, key=totals.__getitem__, reverse=True)[: options.max_vocab]
-    ids = {word: id for id, word in enumerate(sorted([*special, *ordinary]))}
-    return Vocabulary(ids), np.array([ids.get(form, ids[UNKNOWN]) for form in forms], np.int32)
+    return Vocabulary(sorted([*names[special], *ordinary]))

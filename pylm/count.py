@@ -2,23 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from io import BytesIO
+from threading import Lock
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pylm.corpus import Corpus, join_passages, new_spellings
+from pylm.corpus import READING_SIZE, Reading, join_passages, new_spellings
 from pylm.count_files import Header, is_count_file
+from pylm.counting import count_ngrams
 from pylm.memory import MemoryGuard
 from pylm.options import TrainOptions
-from pylm.sentences import read_sentences, require_running_text
-from pylm.trie import count_ngrams
+from pylm.sentences import require_running_text
+from pylm.threads import look_up
+from pylm.trie import Trie
 from quintet.binary import Readable
 from quintet.errors import DataError
 from quintet.framing import Block
 from quintet.inputs import open_text
 from quintet.outputs import open_output
+from quintet.parallel import ordered_map
 from quintet.records import RecordOptions, RecordTask, run_records
 from quintet_ext.arpa_writer import Speller
+
+_LINES_AT_ONCE = 1 << 14
 
 
 def count_file(
@@ -32,30 +40,38 @@ def count_file(
     """Writes a count file, which `merge_counts` adds to others and training accepts in place of the text."""
     records = records or RecordOptions()
     options = TrainOptions(order=order, smoothing="ml", chars=chars, memory=memory, jobs=records.jobs)
-    spellings, guard = new_spellings(options), MemoryGuard(options)
+    spellings, guard, turn = new_spellings(options), MemoryGuard(options), Lock()
 
     def hold(block: Block) -> bytes:
-        guard.hold(read_sentences(block.data, spellings, chars, add=True), len(spellings))
+        reading = Reading.read(block, options)
+        with turn:  # Counts do not depend on the order of the blocks.
+            guard.hold(reading.respelled(spellings), len(spellings))
         return b""
 
     with open_text(file, records.encoding) as source:
         require_running_text(source)
         if is_count_file(source.head()):
             raise DataError("found a count file, expected text; pylm merge adds count files up", source.name)
-        # One thread reads, since the vocabulary grows. There is nothing to write until all is read.
-        run_records(source, RecordTask(hold), replace(records, output=BytesIO(), jobs=1))
+        run_records(source, RecordTask(hold, block_size=READING_SIZE), replace(records, output=BytesIO()))
+    trie = count_ngrams(join_passages(guard.release(), spellings, options), order, options.jobs)
     with open_output(records.output) as stream:
-        stream.writelines(_lines(join_passages(guard.release(), spellings, options), options))
+        stream.write(Header(order, chars, int(trie.levels[1].count.sum())).line())
+        stream.writelines(_lines(trie))
 
 
-def _lines(corpus: Corpus, options: TrainOptions) -> Iterator[bytes]:
+def _lines(trie: Trie) -> Iterator[bytes]:
     """Each token is counted once, with its whole history: the highest order, or a shorter n-gram from `<s>` on."""
-    trie, speller = count_ngrams(corpus, options.order, options.jobs), Speller(corpus.vocabulary)
-    yield Header(options.order, options.chars, int(trie.levels[1].count.sum())).line()
-    word = np.arange(len(corpus.vocabulary), dtype=np.uint32)
+    speller, word = Speller(trie.vocabulary), np.arange(len(trie.vocabulary), dtype=np.uint32)
+    opening = np.array([trie.begin, trie.begin + 1], np.uint32)
     for order, level in trie.levels.items():
-        word = word[level.suffix] if order > 1 else word
+        if order > 1:
+            word = look_up(word, level.suffix, trie.jobs)
+            opening = np.searchsorted(level.context, opening).astype(np.uint32)
         speller.add_order(level.context, word)
-        counts = level.count if order == trie.order else np.where(trie.continuations(order), 0, level.count)
-        for rows in level.slices():
-            yield speller.count_lines(rows.start, counts[rows])
+        start, stop = opening.tolist() if order < trie.order else (0, len(word))
+        lines = partial(_spell, speller, level.count[:stop])
+        yield from ordered_map(lines, range(start, stop, _LINES_AT_ONCE), trie.jobs)
+
+
+def _spell(speller: Speller, counts: NDArray[np.uint32], start: int) -> bytes:
+    return speller.count_lines(start, counts[start : start + _LINES_AT_ONCE])

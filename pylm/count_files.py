@@ -14,7 +14,7 @@ from pylm.options import TrainOptions
 from pylm.sentences import Passage
 from quintet.backoff import BEGIN, END
 from quintet.binary import Readable
-from quintet.errors import DataError, excerpt
+from quintet.errors import DataError, UsageError, excerpt
 from quintet.framing import Block
 from quintet.inputs import Source, open_text
 from quintet.outputs import Writable, open_output
@@ -56,7 +56,8 @@ def is_count_file(head: bytes) -> bool:
 def _open_counts(source: Source) -> tuple[Header, Iterator[Block]]:
     """The header, and the blocks with a blank line in its place."""
     head = source.head()
-    line, number = head.lstrip().partition(b"\n")[0], head.count(b"\n", 0, len(head) - len(head.lstrip())) + 1
+    line = head.lstrip().partition(b"\n")[0]
+    number = head.count(b"\n", 0, head.index(line)) + 1
     if (version := re.search(rb"version=(\d{1,9})", line)) and int(version[1]) > VERSION:
         found = f"found version {int(version[1])} of the count format"
         raise DataError(f"{found}, expected at most {VERSION}; upgrade Quintet", source.name, number)
@@ -100,9 +101,8 @@ def _read_block(block: Block, spellings: Vocabulary, header: Header) -> tuple[Pa
     numerals, which = np.unique(fields[lasts], return_inverse=True)
     counts = np.array([_count(spellings.word(id).encode()) for id in numerals], np.int64)[which]
     begins, ends, lengths = fields == spellings.find(BEGIN), fields == spellings.find(END), lasts - starts
-    sound = (counts > 0) & (lengths > begins[starts]) & (lengths <= header.order)
-    sound &= (lengths == header.order) | begins[starts]
-    begins[starts] = ends[lasts - 1] = False
+    sound = (counts > 0) & np.where(begins[starts], (lengths > 1) & (lengths <= header.order), lengths == header.order)
+    begins[starts] = ends[lasts - 1] = False  # The marks that remain are out of place.
     sound[np.searchsorted(lasts, np.flatnonzero(begins | ends))] = False
     if not sound.all():
         raise _bad_line(block, int(lines[np.argmin(sound)]), header)
@@ -117,6 +117,8 @@ def _count(numeral: bytes) -> int:
 
 def merge_counts(files: Sequence[Readable], output: Writable = "-") -> None:
     """Adds count files up, in constant memory. The result is the count file of all their text."""
+    if not files:
+        raise UsageError("found no count files to merge, expected at least one")
     with ExitStack() as stack:
         sources = [stack.enter_context(open_text(file)) for file in files]
         opened = [_open_counts(source) for source in sources]

@@ -5,15 +5,16 @@ Every method shares a context's weight out between the words seen there and an e
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain, cycle
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pylm.options import TrainOptions
+from pylm.threads import for_each, look_up, pieces
 from pylm.trie import Part, Trie, TrieLevel
 from quintet.backoff import LOG_ZERO, Level, Listing
-from quintet.parallel import ordered_map
 
 _LARGEST_BACKOFF = 1000
 """Beyond this, the rounding of the shorter context's probabilities would spoil the sum."""
@@ -38,41 +39,38 @@ Smoother: TypeAlias = Callable[[int, NDArray[np.float32]], Weigher]
 
 def estimate(trie: Trie, smoother: Smoother, options: TrainOptions) -> Listing:
     """The listing uses the trie up: each level is dropped once it is written."""
-    thresholds = dict(zip(trie.levels, [*options.prune, *list(options.prune[-1:]) * trie.order], strict=False))
+    thresholds = dict(zip(trie.levels, chain(options.prune, cycle(options.prune[-1:])), strict=False))
     kept = {order: trie.levels[order].count > threshold for order, threshold in thresholds.items() if threshold}
     sizes = [int(kept[order].sum()) if order in kept else len(level.count) for order, level in trie.levels.items()]
-    levels = _levels(trie, smoother, kept, options.jobs)
+    levels = _levels(trie, smoother, kept)
     return Listing(trie.vocabulary, sizes, _pruned(levels, kept) if kept else levels)
 
 
-def _levels(trie: Trie, smoother: Smoother, kept: dict[int, NDArray[np.bool_]], jobs: int) -> Iterator[Level]:
-    base = np.array([trie.uniform], np.float32)
+def _levels(trie: Trie, smoother: Smoother, kept: dict[int, NDArray[np.bool_]]) -> Iterator[Level]:
+    base, jobs = np.array([trie.uniform], np.float32), trie.jobs
     probs, _ = _probabilities(trie.levels[1], smoother(1, base), base, None, jobs)
     probs[trie.begin] = 0
     word = np.arange(len(probs), dtype=np.uint32)
     for order in range(2, trie.order + 1):
         context, level = trie.levels.pop(order - 1).context, trie.levels[order]
         longer, backoffs = _probabilities(level, smoother(order, probs), probs, kept.get(order), jobs)
-        yield Level(context, word, logarithms(probs), logarithms(backoffs))
+        yield Level(context, word, logarithms(probs, jobs), logarithms(backoffs, jobs))
         del backoffs
         probs = longer
-        word = _look_up(word, level.suffix)
+        word = look_up(word, level.suffix, jobs)
     context = trie.levels.pop(trie.order).context
-    yield Level(context, word, logarithms(probs), np.broadcast_to(np.float32(0), len(probs)))
+    yield Level(context, word, logarithms(probs, jobs), np.broadcast_to(np.float32(0), len(probs)))
 
 
-def _look_up(table: NDArray[np.uint32], rows: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """`table[rows]`, in the memory of `rows`."""
-    for piece in np.array_split(rows, 1 + (len(rows) >> 16)):
-        piece[:] = table.take(piece)
-    return rows
-
-
-def logarithms(probabilities: NDArray[np.float32]) -> NDArray[np.float32]:
+def logarithms(probabilities: NDArray[np.float32], jobs: int = 1) -> NDArray[np.float32]:
     """Works in place."""
-    with np.errstate(divide="ignore"):
-        np.log10(probabilities, out=probabilities)
-    return np.maximum(probabilities, LOG_ZERO, out=probabilities)
+
+    def convert(rows: slice) -> None:
+        with np.errstate(divide="ignore"):
+            np.maximum(np.log10(probabilities[rows]), LOG_ZERO, out=probabilities[rows])
+
+    for_each(convert, pieces(len(probabilities)), jobs)
+    return probabilities
 
 
 def _probabilities(
@@ -98,8 +96,7 @@ def _probabilities(
         probs[rows] = seen / total[part.local] + shared[part.local] * shorter
         backoffs[contexts] = backoff
 
-    for _ in ordered_map(fill, level.parts(), jobs):
-        pass
+    for_each(fill, level.parts(), jobs)
     return probs, backoffs
 
 

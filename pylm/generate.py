@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pylm.options import SampleOptions
-from quintet.backoff import LOG_ZERO, NODE, BackoffModel
+from quintet.backoff import LOG_ZERO, BackoffModel
 
 
 class Predictor:
     """Finds all the words that follow a context, which the model's own index cannot."""
 
     def __init__(self, model: BackoffModel) -> None:
-        self.model, self.nodes = model, model.table.nodes.view(NODE)[:, 0]
+        self.model, self.nodes = model, model.all_nodes()
         self.contexts = self.nodes["context"].copy()
         self.by_context: NDArray[np.int64] | None = None
         if (self.contexts[1:] < self.contexts[:-1]).any():

@@ -20,6 +20,7 @@ Vector = NDArray[np.float64]
 class Events:
     """The held-out tokens whose context of one order occurs in training."""
 
+    order: int
     tokens: NDArray[np.int64]
     part: Part
     context: NDArray[np.int64]
@@ -54,12 +55,12 @@ def events_by_order(trie: Trie, words: NDArray[np.int32]) -> Iterator[Events]:
     """Tokens are numbered without `<s>`, and all of them have an event of order 1."""
     predicted = np.flatnonzero(words != trie.begin)
     contexts = np.zeros(len(predicted), np.int64)
-    for level, rows in zip(trie.levels.values(), trie.locate(words), strict=True):
+    for (order, level), rows in zip(trie.levels.items(), trie.locate(words), strict=True):
         tokens = np.flatnonzero(contexts >= 0)
         distinct, context = np.unique(contexts[tokens], return_inverse=True)
         part, ngrams = level.part(distinct), rows[predicted[tokens]]
         seen = np.flatnonzero(ngrams >= 0)
-        yield Events(tokens, part, context, seen, np.searchsorted(part.rows, ngrams[seen]))
+        yield Events(order, tokens, part, context, seen, np.searchsorted(part.rows, ngrams[seen]))
         contexts = rows[predicted - 1]
 
 

@@ -121,7 +121,7 @@ class _DevLevel:
 
 def _tuned_discounts(trie: Trie, dev: NDArray[np.int32]) -> Vector:
     """A row of three for each order."""
-    levels = [_DevLevel(events, adjusted_counts(trie, n)) for n, events in enumerate(events_by_order(trie, dev), 1)]
+    levels = [_DevLevel(events, adjusted_counts(trie, events.order)) for events in events_by_order(trie, dev)]
 
     def objective(point: Vector) -> tuple[float, Vector]:
         terms = [level.terms(discounts) for level, discounts in zip(levels, point.reshape(-1, 3), strict=True)]

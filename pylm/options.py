@@ -14,6 +14,8 @@ from quintet.outputs import Writable
 MAX_ORDER = 32
 PILOT_TOKENS = 2_000_000
 """The most text in the model on which calibration is fitted."""
+FEWEST_PILOT_TOKENS = 200_000
+"""A smaller text has too little to hold out."""
 TOLERANCE = 1e-3
 """For the sum of a context: enough for files with four decimals."""
 

@@ -12,9 +12,12 @@ from quintet.backoff import BEGIN, END, BackoffModel
 from quintet.binary import Readable
 from quintet.checks import check_range
 from quintet.framing import Block
-from quintet.inputs import open_text
+from quintet.inputs import BLOCK_SIZE, open_text
 from quintet.records import RecordOptions, RecordTask, run_records
 from quintet.text import split_tokens
+
+_PREFIXES_AT_ONCE = 1 << 12
+"""In bytes. Few, since each line costs a pass over the vocabulary."""
 
 
 def score_file(
@@ -24,7 +27,7 @@ def score_file(
 
     `words` adds a field for each token: itself, its log probability, and the length of the n-gram that matched.
     """
-    _answer_lines(file, records, lambda block: _score_lines(backoff_of(model), block, words))
+    _answer_lines(file, records, lambda block: _score_lines(backoff_of(model), block, words), BLOCK_SIZE)
 
 
 def _score_lines(model: BackoffModel, block: Block, words: bool) -> Iterator[str]:
@@ -33,8 +36,11 @@ def _score_lines(model: BackoffModel, block: Block, words: bool) -> Iterator[str
     totals, offsets = scores.sentence_log_probs().tolist(), scores.offsets.tolist()
     unknown = np.add.reduceat(scores.words == model.unknown, offsets[:-1], dtype=np.int64).tolist()
     for line, total, oovs, start, stop in zip(text.split(b"\n"), totals, unknown, offsets, offsets[1:], strict=False):
-        fields = [f"{total:.6f}\t{stop - start}\t{oovs}"] if line.strip() else []
-        if fields and words:
+        if not line.strip():
+            yield ""
+            continue
+        fields = [f"{total:.6f}\t{stop - start}\t{oovs}"]
+        if words:
             log_probs, orders = scores.log_probs[start:stop].tolist(), scores.orders[start:stop].tolist()
             details = zip(_scored_tokens(line), log_probs, orders, strict=True)
             fields += [f"{token} {log_prob:.6f} {order}" for token, log_prob, order in details]
@@ -42,8 +48,11 @@ def _score_lines(model: BackoffModel, block: Block, words: bool) -> Iterator[str
 
 
 def _scored_tokens(line: bytes) -> list[str]:
+    """Without the `<s>` that may open the line, and with the `</s>` that it may lack."""
     tokens = split_tokens(line.decode())
-    return [*tokens[tokens[0] == BEGIN : len(tokens) - (tokens[-1] == END)], END]
+    if tokens[-1] != END:
+        tokens.append(END)
+    return tokens[1:] if tokens[0] == BEGIN else tokens
 
 
 def predict_file(model: Model, file: Readable = "-", *, count: int = 10, records: RecordOptions | None = None) -> None:
@@ -55,11 +64,11 @@ def predict_file(model: Model, file: Readable = "-", *, count: int = 10, records
             likeliest = model.next_words(line, count=count) if split_tokens(line) else []
             yield "\t".join(f"{word} {log_prob:.6f}" for word, log_prob in likeliest)
 
-    _answer_lines(file, records, answers, block_size=1 << 12)
+    _answer_lines(file, records, answers, _PREFIXES_AT_ONCE)
 
 
 def _answer_lines(
-    file: Readable, records: RecordOptions | None, answers: Callable[[Block], Iterator[str]], block_size: int = 1 << 18
+    file: Readable, records: RecordOptions | None, answers: Callable[[Block], Iterator[str]], block_size: int
 ) -> None:
     records = records or RecordOptions()
     task = RecordTask(lambda block: "".join(f"{line}\n" for line in answers(block)).encode(), block_size=block_size)

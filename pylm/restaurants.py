@@ -4,18 +4,20 @@ An n-gram seen once has one customer at one table in every seating. So only repe
 others are constants in their restaurants' totals.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pylm.trie import Trie, TrieLevel
+from pylm.trie import Part, Trie, TrieLevel
 from quintet.contents import Scalar
+from quintet.parallel import ordered_map
 from quintet_ext.franchise import DISH, ROOT, preorder
 
 BANDS = 12
 """Under the default preset, contexts of one order share a prior if their counts lie between the same powers of two."""
+CUSTOMERS, TABLES, GROUP = range(3)
+"""The columns of a row that describes a restaurant."""
 
 
 def prior_groups(order: int, context_counts: NDArray[np.float64], by_count: bool) -> NDArray[np.int64]:
@@ -60,11 +62,9 @@ def lay_out(trie: Trie, by_count: bool, bases: NDArray[np.float32] | None = None
         counts[menu.dishes] = level.count[menu.rows]
         if order == orders[0]:
             dishes["base"][menu.dishes] = trie.uniform if bases is None else bases[level.suffix[menu.rows]]
-        found = list(_restaurants(level, order, by_count))
-        contexts = np.concatenate([np.empty(0, np.int64), *(shared for shared, _ in found)])
-        first = sum(map(len, restaurants))
-        dishes["restaurant"][menu.dishes] = first + np.searchsorted(contexts, level.context[menu.rows])
-        restaurants += [totals for _, totals in found]
+        numbers, totals = _restaurants(trie, order, by_count)
+        dishes["restaurant"][menu.dishes] = sum(map(len, restaurants)) + numbers
+        restaurants.append(totals)
     dishes["direct"][:-1] = counts - sent_to_parents(dishes, counts)
     return Layout(menus, dishes, counts, np.concatenate(restaurants))
 
@@ -86,14 +86,22 @@ def _parents(
     return numbers[level.suffix[rows]]
 
 
-def _restaurants(
-    level: TrieLevel, order: int, by_count: bool
-) -> Iterator[tuple[NDArray[np.int64], NDArray[np.uint32]]]:
-    """The contexts that were seen more than once, and their rows of `Layout.restaurants`."""
-    for part in level.parts():
+def _restaurants(trie: Trie, order: int, by_count: bool) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """Each repeated n-gram's restaurant, and the rows of `Layout.restaurants`: the contexts seen more than once."""
+    level = trie.levels[order]
+
+    def find(part: Part) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
         count = level.count[part.rows]
         totals = part.total(count)
-        shared = np.flatnonzero(totals > 1)
-        singles = part.total(count == 1)[shared]
-        columns = [singles, singles, prior_groups(order, totals[shared], by_count)]
-        yield part.contexts[shared], np.column_stack(columns).astype(np.uint32)
+        repeated = np.flatnonzero(totals > 1)
+        singles = part.total(count == 1)[repeated]
+        columns = [singles, singles, prior_groups(order, totals[repeated], by_count)]
+        own = np.cumsum(totals > 1, dtype=np.uint32)[part.local[count > 1]] - np.uint32(1)
+        return own, np.column_stack(columns).astype(np.uint32)
+
+    numbers, rows, first = [np.empty(0, np.uint32)], [np.empty((0, 3), np.uint32)], 0
+    for own, totals in ordered_map(find, level.parts(), trie.jobs):
+        numbers.append(first + own)
+        rows.append(totals)
+        first += len(totals)
+    return np.concatenate(numbers), np.concatenate(rows)

@@ -10,17 +10,21 @@ from numpy.typing import NDArray
 from pylm.corpus import Corpus
 from pylm.kneser_ney import adjusted_counts, single_discount
 from pylm.options import TrainOptions, has_priors_by_count
-from pylm.restaurants import BANDS, lay_out, sent_to_parents
+from pylm.restaurants import BANDS, GROUP, lay_out, sent_to_parents
+from pylm.rooms import Rooms
 from pylm.seating import MeanLevel, Seating
+from pylm.threads import for_each
 from pylm.trie import Trie
 from quintet.errors import UsageError, log
 from quintet.parallel import ordered_map
 from quintet.progress import progress
 from quintet_ext.franchise import ROOT, Franchise, Waiter
-from quintet_ext.franchise_priors import sample_priors
+from quintet_ext.franchise_priors import Census, sample_priors
 
 _START_DISCOUNT, _START_STRENGTH = 0.5, 1.0
 _SENTENCES_AT_ONCE = 1 << 15
+_DISH_WORK = 1
+"""What a sweep spends on a dish besides its tokens, in tokens."""
 _STREAMS = 1 << 16
 """Random streams for each sweep: one for the priors, and one for each thread."""
 
@@ -49,15 +53,17 @@ class Sentences:
 
 
 class Chain:
-    """After `seat` or a restored state, each sweep's random numbers depend on the seed and its number alone."""
+    """After `seat` or a restored state, each sweep's random numbers depend on the seed, its number and the threads."""
 
     def __init__(self, trie: Trie, options: TrainOptions, bases: NDArray[np.float32] | None = None) -> None:
         self.trie, self.options = trie, options
         layout = lay_out(trie, has_priors_by_count(options), bases)
-        self.menus, self.dishes, self.restaurants = layout.menus, layout.dishes, layout.restaurants
+        self.menus, self.dishes = layout.menus, layout.dishes
+        self.shares = _shares(layout.dishes, options.jobs)
+        self.rooms = Rooms(layout.dishes, layout.restaurants, self.shares)
         self.franchise = Franchise(layout.dishes, layout.counts)
         self.priors = np.repeat([self._first_prior(order) for order in range(1, trie.order + 1)], BANDS, axis=0)
-        self.group_sizes = np.bincount(self.restaurants[1:, 2], minlength=len(self.priors))
+        self.group_sizes = np.bincount(layout.restaurants[1:, GROUP], minlength=len(self.priors))
         self.table_sums = np.zeros(len(layout.counts), np.float32)
         self.prior_sums = np.zeros_like(self.priors)
         self.trace: list[list[float]] = []
@@ -86,46 +92,49 @@ class Chain:
         """Sweeps token by token, or with `sentences` in blocks."""
         if self.options.sampler == "one-table":
             return
-        sweep = Waiter.sweep_tokens if sentences is None else self.sentence_sweep(sentences)
-        free = self.options.discount is None, self.options.strength is None
+        job = Waiter.sweep_tokens if sentences is None else self._sentence_sweep(sentences)
         with progress("sampling", sweeps, "sweeps") as advance:
-            for number in range(len(self.trace) + 1, len(self.trace) + sweeps + 1):
-                self._serve(sweep, number)
-                stream = number * _STREAMS
-                log_prob = sample_priors(self.franchise, self.restaurants, self.priors, free, self.options.seed, stream)
-                self.trace.append([log_prob, *self.mean_priors().ravel().tolist()])
-                log.info("sweep %d: log probability of the seating %.0f", number, log_prob)
-                if self.samples:
-                    self.table_sums += self.dishes["tables"][:-1]
-                    self.prior_sums += self.priors
+            for _ in range(sweeps):
+                log_prob = self.sweep(job)
+                log.info("sweep %d: log probability of the seating %.0f", len(self.trace), log_prob)
                 advance(1)
 
+    def sweep(self, job: Callable[[Waiter], None] = Waiter.sweep_tokens) -> float:
+        """Reseats every customer and draws the priors. Gives the seating's log probability."""
+        number, free = len(self.trace) + 1, (self.options.discount is None, self.options.strength is None)
+        self._serve(job, number)
+        log_prob = sample_priors(self.census(), self.priors, free, self.options.seed, number * _STREAMS)
+        self.trace.append([log_prob, *self.mean_priors().ravel().tolist()])
+        if self.samples:
+            self.table_sums += self.dishes["tables"][:-1]
+            self.prior_sums += self.priors
+        return log_prob
+
     def _serve(self, job: Callable[[Waiter], None], sweep: int) -> None:
-        """Threads share out the words. Each sees the other words' customers as they sat before this sweep."""
-        shares = self._shares()
-        views = [self.restaurants.copy() for _ in shares] if len(shares) > 1 else [self.restaurants]
+        """Each thread's waiter does the job for its own words."""
+        seed, stream, rooms = self.options.seed, sweep * _STREAMS, self.rooms
+        # The first seating draws nothing.
+        terms = rooms.draw(self.priors, seed, stream) if sweep else np.zeros(rooms.rows.shape, np.float32)
         waiters = [
-            Waiter(self.franchise, views[number], self.priors, share, self.options.seed, sweep * _STREAMS + number + 1)
-            for number, share in enumerate(shares)
+            Waiter(self.franchise, rooms.table, terms, self.priors, share, seed, stream + number)
+            for number, share in enumerate(self.shares, 1)
         ]
-        list(ordered_map(job, waiters, len(waiters)))
-        if len(shares) > 1:
-            for view in views:
-                view -= self.restaurants
-            for view in views:
-                self.restaurants += view
+        for_each(job, waiters, len(waiters))
+        rooms.add_up()
 
-    def _shares(self) -> list[range]:
-        """Ranges of dishes that hold whole words, and about equally many tokens."""
-        size, jobs = len(self.dishes) - 1, self.options.jobs
-        if jobs == 1 or not size:
-            return [range(size)]
-        roots = np.flatnonzero(self.dishes["parent"][:-1] == ROOT)
-        before = np.cumsum(self.dishes["direct"], dtype=np.uint32)[roots]
-        cuts = roots[np.searchsorted(before, np.arange(jobs) * (before[-1] / jobs))]
-        return [range(*bounds) for bounds in pairwise(sorted({0, *cuts.tolist(), size}))]
+    def census(self) -> Census:
+        def of_share(share: range) -> Census:
+            own = Census(len(self.priors))
+            own.add_dishes(self.franchise, self.rooms.table, share)
+            return own
 
-    def sentence_sweep(self, sentences: Sentences) -> Callable[[Waiter], None]:
+        census = Census(len(self.priors))
+        census.add_restaurants(self.rooms.restaurants)
+        for part in ordered_map(of_share, self.shares, len(self.shares)):
+            census.add_census(part)
+        return census
+
+    def _sentence_sweep(self, sentences: Sentences) -> Callable[[Waiter], None]:
         entries = np.full(len(sentences.rows), ROOT, np.uint32)
         for order, menu in self.menus.items():
             tokens = np.flatnonzero(sentences.orders == order)
@@ -142,3 +151,14 @@ class Chain:
         }
         priors = self.prior_sums / self.samples if self.samples else self.priors
         return Seating(levels, priors, has_priors_by_count(self.options))
+
+
+def _shares(dishes: NDArray[np.void], jobs: int) -> list[range]:
+    """Ranges of dishes that hold whole words, and about equal work."""
+    size = len(dishes) - 1
+    if jobs == 1 or not size:
+        return [range(size)]
+    roots = np.flatnonzero(dishes["parent"][:-1] == ROOT)
+    work = np.cumsum(np.add.reduceat(dishes["direct"], roots) + _DISH_WORK * np.diff(roots, append=size))
+    cuts = np.append(roots, size)[np.searchsorted(work, np.arange(1, jobs) * (work[-1] / jobs)) + 1]
+    return [range(*bounds) for bounds in pairwise(sorted({0, *cuts.tolist(), size}))]

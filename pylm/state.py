@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from pylm.corpus import MAX_TOKENS, Corpus
 from pylm.memory import MemoryGuard
 from pylm.options import TrainOptions, flag
-from pylm.restaurants import sent_to_parents
+from pylm.restaurants import CUSTOMERS, TABLES, sent_to_parents
 from pylm.sampler import Chain
 from pylm.sentences import MARKS, Passage, is_character_model
+from pylm.threads import pieces
 from quintet.container import save_model
 from quintet.contents import Contents, ModelFormat
 from quintet.errors import UsageError
@@ -74,14 +75,18 @@ def saved_corpus(state: Contents, guard: MemoryGuard) -> Corpus:
     if counts is None:
         state.require(len(words) > 1 and words[0] == corpus.begin != words[1], "its text starts with no sentence")
     else:
-        sound = 0 < counts.sum() <= MAX_TOKENS and not counts[words == corpus.begin].any()
-        opening = words[: state.options["order"]]
-        early = counts[: min(np.append(opening, corpus.begin).tolist().index(corpus.begin), state.options["order"] - 1)]
-        state.require(sound and not early.any(), "its counts are impossible")
-    offsets = np.union1d(np.flatnonzero(words == corpus.begin), [0, len(words)])
-    guard.hold(Passage(words, offsets), len(vocabulary))
+        state.require(_are_possible(counts, words == corpus.begin, state.options["order"]), "its counts are impossible")
+    for piece in pieces(len(words)):
+        offsets = np.union1d(np.flatnonzero(words[piece] == corpus.begin), [0, len(words[piece])])
+        guard.hold(Passage(words[piece], offsets), len(vocabulary))
     guard.release()
     return corpus
+
+
+def _are_possible(counts: NDArray[np.uint32], is_begin: NDArray[np.bool_], order: int) -> bool:
+    """`<s>` is never counted, nor is a word whose history would start before the text does."""
+    lacks_history = np.flatnonzero(~np.logical_or.accumulate(is_begin[: order - 1]))
+    return bool(0 < counts.sum() <= MAX_TOKENS and not counts[is_begin].any() and not counts[lacks_history].any())
 
 
 def restore(chain: Chain, state: Contents) -> None:
@@ -96,8 +101,9 @@ def restore(chain: Chain, state: Contents) -> None:
     arriving = dishes["direct"] + sent_to_parents(chain.dishes, tables.astype(np.float64))
     state.require((lone >= 0).all() and (customers == arriving).all(), "its tables do not seat its text")
     dishes["tables"], dishes["customers"] = tables, customers
-    for column, name in enumerate(("customers", "tables")):
-        np.add.at(chain.restaurants[:, column], dishes["restaurant"], dishes[name])
+    for column, name in ((CUSTOMERS, "customers"), (TABLES, "tables")):
+        np.add.at(chain.rooms.table[:, column], dishes["restaurant"], dishes[name])
+    chain.rooms.add_up()
     _restore_history(chain, state)
 
 

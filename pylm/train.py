@@ -6,16 +6,18 @@ from dataclasses import replace
 
 from pylm import good_turing, kneser_ney, state
 from pylm.corpus import Corpus, read_corpus
+from pylm.counting import count_ngrams
 from pylm.draw import check_trace_file, draw_trace
 from pylm.estimate import Smoother, estimate
 from pylm.heldout import read_dev
+from pylm.machine import return_freed_memory
 from pylm.memory import MemoryGuard
 from pylm.model import Model, is_binary
 from pylm.options import ModelForm, TrainFiles, TrainOptions, is_calibrated, recorded
-from pylm.pitman_yor import pilot_calibration, pitman_yor
+from pylm.pitman_yor import pitman_yor, start_pilot
 from pylm.sampler import Chain, Sentences
 from pylm.seating import Seating
-from pylm.trie import Trie, count_ngrams
+from pylm.trie import Trie
 from quintet.arpa import write_arpa
 from quintet.backoff import BackoffModel, Listing
 from quintet.binary import Readable, StrPath
@@ -45,7 +47,7 @@ def train_model(
 ) -> Model:
     """Trains on texts and count files, or runs the chain in `resume` for `options.sweeps` more sweeps."""
     files = TrainFiles(_several(texts), dev, vocab, resume, save_state, trace, encoding)
-    return Model(BackoffModel.from_listing(_train(files, options or TrainOptions(), binary=True)))
+    return _train_in_memory(files, options or TrainOptions())
 
 
 def train_file(
@@ -63,12 +65,15 @@ def train_file(
 ) -> None:
     """As `train_model(...).save(output)`; but an ARPA file is written as it is computed, in half the memory."""
     files = TrainFiles(_several(texts), dev, vocab, resume, save_state, trace, encoding)
-    options, binary = options or TrainOptions(), is_binary(output, target_format)
-    listing = _train(files, options, binary)
-    if binary:
-        Model(BackoffModel.from_listing(listing)).save(output, target_format="binary")
+    options = options or TrainOptions()
+    if is_binary(output, target_format):
+        _train_in_memory(files, options).save(output, target_format="binary")
     else:
-        write_arpa(listing, output, options.jobs)
+        write_arpa(_train(files, options, binary=False), output, options.jobs)
+
+
+def _train_in_memory(files: TrainFiles, options: TrainOptions) -> Model:
+    return Model(BackoffModel.from_listing(_train(files, options, binary=True), options.jobs))
 
 
 def _several(texts: Readable | Sequence[Readable]) -> Sequence[Readable]:
@@ -80,16 +85,18 @@ def _train(files: TrainFiles, options: TrainOptions, binary: bool) -> Listing:
     options = options if saved is None else state.resumed_options(saved, options)
     files.check(options)
     check_trace_file(files.trace)
-    guard = MemoryGuard(options, binary, keeps_text=files.save_state is not None)
+    guard = MemoryGuard(options, files, binary)
     corpus = read_corpus(files, options, guard) if saved is None else state.saved_corpus(saved, guard)
     dev = None if files.dev is None else read_dev(files.dev, files.encoding, corpus.vocabulary)
-    log_factors = pilot_calibration(corpus, options)
+    pilot = start_pilot(corpus, options)
     trie = count_ngrams(corpus, options.order, options.jobs, spreads=is_calibrated(options))
     sentences = Sentences.of(corpus, trie) if options.sampler == "blocked" else None
     to_save = None if files.save_state is None else corpus
     del corpus
+    return_freed_memory()
     if options.smoothing == "hpy":
-        smoother = pitman_yor(trie, _sample(Chain(trie, options), sentences, files, saved, to_save), log_factors, dev)
+        seating = _sample(Chain(trie, options), sentences, files, saved, to_save)
+        smoother = pitman_yor(trie, seating, None if pilot is None else pilot(), dev)
     elif options.smoothing == "gtpy":
         smoother = good_turing.good_turing_pitman_yor(trie, options, sentences)
     elif options.smoothing == "mkn":
@@ -102,6 +109,7 @@ def _train(files: TrainFiles, options: TrainOptions, binary: bool) -> Listing:
 def _sample(
     chain: Chain, sentences: Sentences | None, files: TrainFiles, saved: Contents | None, to_save: Corpus | None
 ) -> Seating:
+    return_freed_memory()
     if saved is None:
         chain.seat()
     else:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pylm.trie import Trie
+from pylm.threads import for_each, pieces
+from pylm.trie import Trie, TrieLevel
 
 BITS = 4
 VALUES = 1 << BITS
@@ -15,6 +16,8 @@ _MASK = VALUES - 1
 _NEAR = 8
 """Occurrences within 2 ** _NEAR tokens count as one burst."""
 
+Traits = dict[int, NDArray[np.uint16]]
+
 
 def band(values: NDArray[Any], per_octave: float, highest: int = _MASK) -> NDArray[np.uint16]:
     """Equal steps on a logarithmic scale, from 0 for values up to 1."""
@@ -22,7 +25,7 @@ def band(values: NDArray[Any], per_octave: float, highest: int = _MASK) -> NDArr
     return np.asarray(np.minimum(steps, highest).astype(np.uint16))
 
 
-def classify(trie: Trie) -> dict[int, NDArray[np.uint16]]:
+def classify(trie: Trie) -> Traits:
     """By order from 0, each n-gram's traits in four bits apiece.
 
     They are how frequent its last word is, and its first word; how much more frequent its suffix is than itself; and
@@ -30,17 +33,31 @@ def classify(trie: Trie) -> dict[int, NDArray[np.uint16]]:
     """
     frequency = band(trie.levels[1].count, 0.7, _MASK - 1)
     frequency[trie.begin] = _MASK
-    traits: dict[int, NDArray[Any]] = {0: np.zeros(1, np.uint16), 1: frequency << _LAST_WORD}
-    for order, level in trie.levels.items():
-        own = traits.setdefault(order, np.empty(len(level.count), np.uint16))
-        for rows in level.slices():
-            if order > 1:
-                lower, suffix = traits[order - 1], level.suffix[rows]
-                first = lower.take(level.context[rows])
-                own[rows] = (first << _FIRST_WORD if order == 2 else first) & _MASK << _FIRST_WORD
-                own[rows] |= lower.take(suffix) & _MASK << _LAST_WORD
-                own[rows] |= band(trie.levels[order - 1].count.take(suffix) / level.count[rows], 0.9, 10) << _SHARING
-            if level.spread is not None:
-                spread = level.spread[rows].astype(np.uint16)
-                own[rows] |= np.where(spread > 0, (np.maximum(spread, _NEAR) - _NEAR) // 2 + 1, spread) << _SPREAD
+    traits: Traits = {0: np.zeros(1, np.uint16), 1: _spread_bits(trie.levels[1], slice(None))}
+    traits[1] |= frequency << _LAST_WORD
+    for order in range(2, trie.order + 1):
+        traits[order] = _classify_level(trie, order, traits[order - 1])
     return traits
+
+
+def _classify_level(trie: Trie, order: int, lower: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    level, lower_counts = trie.levels[order], trie.levels[order - 1].count
+    traits = np.empty(len(level.count), np.uint16)
+
+    def fill(rows: slice) -> None:
+        of_context, suffix = lower.take(level.context[rows]), level.suffix[rows].astype(np.intp)
+        first_word = (of_context << _FIRST_WORD if order == 2 else of_context) & (_MASK << _FIRST_WORD)
+        last_word = lower.take(suffix) & (_MASK << _LAST_WORD)
+        sharing = band(lower_counts.take(suffix) / level.count[rows], 0.9, 10) << _SHARING
+        traits[rows] = first_word | last_word | sharing | _spread_bits(level, rows)
+
+    for_each(fill, pieces(len(traits)), trie.jobs)
+    return traits
+
+
+def _spread_bits(level: TrieLevel, rows: slice) -> NDArray[np.uint16]:
+    """0 for an n-gram that is seen once, or only in count files; 1 for a burst; then one more for each factor of 4."""
+    if level.spread is None:
+        return np.zeros(len(level.count[rows]), np.uint16)
+    spread = level.spread[rows].astype(np.uint16)
+    return np.asarray(np.where(spread > 0, (np.maximum(spread, _NEAR) - _NEAR) // 2 + 1, spread) << _SPREAD)

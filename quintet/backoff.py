@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quintet.contents import Contents, ModelFormat
+from quintet.parallel import ordered_map
 from quintet.text import nfc_bytes
 from quintet_ext.backoff import BackoffTable
 from quintet_ext.vocabulary import Vocabulary
@@ -84,11 +86,11 @@ class BackoffModel:
             raise ValueError("the words do not match the unigrams")
 
     @staticmethod
-    def from_listing(listing: Listing) -> "BackoffModel":
+    def from_listing(listing: Listing, jobs: int = 1) -> "BackoffModel":
         table = BackoffTable(sum(listing.sizes))
         for first_context, level in zip(accumulate([0, 1, *listing.sizes]), listing.levels, strict=False):
             table.extend(first_context, level.context, level.word, level.log_prob, level.backoff)
-        table.finish(listing.sizes)
+        table.finish(listing.sizes, partial(ordered_map, jobs=jobs))
         return BackoffModel(listing.vocabulary, table, listing.sizes, listing.options)
 
     @staticmethod
@@ -110,9 +112,12 @@ class BackoffModel:
     def first_node(self, order: int) -> int:
         return sum([1, *self.sizes][:order])
 
+    def all_nodes(self) -> NDArray[np.void]:
+        """The root and then the n-grams by rising order, as records of the type NODE."""
+        return self.table.nodes.view(NODE)[:, 0]
+
     def nodes(self, order: int) -> NDArray[np.void]:
-        """The n-grams of one order, as records of the type NODE."""
-        return self.table.nodes.view(NODE)[self.first_node(order) : self.first_node(order + 1), 0]
+        return self.all_nodes()[self.first_node(order) : self.first_node(order + 1)]
 
     def levels(self) -> Iterator[Level]:
         for order in range(1, self.order + 1):

@@ -31,7 +31,9 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     for model, command in zip((binary, f"{name}.kenlm"), converting.values(), strict=False):
         setting.prepare(model, f"test -e {model} || {command}")
     yield Comparison("perplexity on the training text", scoring)
-    yield Comparison("two threads", {"mkn -j 2": f"{mkn} -j 2", "hpy -j 2": f"{hpy} -j 2"})
+
+    for job, command in (("count", f"pylm count {text} > {name}.counts"), ("mkn", mkn), ("hpy", hpy)):
+        yield Comparison(f"{job} by threads", {f"-j {jobs}": f"{command} -j {jobs}" for jobs in (1, 2)})
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,8 +25,10 @@ class BackoffTable:
     ) -> None:
         """Adds distinct n-grams whose contexts count from the node `first_context`. NaN asks `finish` to back off."""
 
-    def finish(self, sizes: Sequence[int]) -> None:
-        """`sizes` holds the number of n-grams of each order."""
+    def finish(
+        self, sizes: Sequence[int], mapper: Callable[[Callable[[range], None], list[range]], Iterable[None]] = ...
+    ) -> None:
+        """`sizes` holds the number of n-grams of each order. `mapper` is `map`, or the like of it with threads."""
 
     @staticmethod
     def stored(nodes: NDArray[np.uint32], slots: NDArray[np.uint32], sizes: Sequence[int]) -> BackoffTable:

@@ -14,6 +14,7 @@ import numpy as np
 cdef enum:
     BATCH = 32  # Queries whose cache misses overlap.
     NODE_FIELDS = 5
+    PIECE = 1 << 17  # Nodes that one thread links at a time.
 
 MAX_NODES = 2_800_000_000  # With half as many slots again, slot numbers fit in 32 bits.
 
@@ -104,16 +105,20 @@ cdef class BackoffTable:
             self.size += count
             self.index(start)
 
-    def finish(self, sizes):
+    def finish(self, sizes, mapper=map):
         _set_orders(self, sizes)
-        cdef size_t order, start
-        with nogil:
-            for order in range(2, self.starts.size() - 1):
-                start = self.starts[order]
-                while start < self.starts[order + 1]:
-                    _link(&self.lm, start, min(start + BATCH, self.starts[order + 1]))
-                    start += BATCH
+        for order in range(2, len(sizes) + 1):
+            nodes = range(self.starts[order], self.starts[order + 1])
+            list(mapper(self._link_nodes, [nodes[at:at + PIECE] for at in range(0, len(nodes), PIECE)]))
         _validate(self)
+
+    def _link_nodes(self, nodes):
+        """Reads lower orders only, so threads may link one order together."""
+        cdef size_t start = nodes.start, stop = nodes.stop
+        with nogil:
+            while start < stop:
+                _link(&self.lm, start, min(start + BATCH, stop))
+                start += BATCH
 
     @staticmethod
     def stored(nodes, slots, sizes):

@@ -23,12 +23,14 @@ class Waiter:
     """Moves the customers of a range of dishes, which must hold whole words. One thread uses one waiter.
 
     `restaurants` has rows of customers, tables and group; `priors` has a discount and a strength for each group.
+    The last rows of `restaurants` are rooms, and `rooms` has a row of the struct `Room` for each of them.
     """
 
     def __init__(
         self,
         franchise: Franchise,
         restaurants: NDArray[np.uint32],
+        rooms: NDArray[np.float32],
         priors: NDArray[np.float64],
         dishes: range,
         seed: int,

@@ -12,6 +12,7 @@ from quintet_ext.restaurants cimport (
     Dish,
     Prior,
     Restaurant,
+    Room,
     bin_at_weight,
     bin_of_size,
     resize_table,
@@ -111,16 +112,19 @@ cdef class Waiter:
     cdef Bin* bins
     cdef Restaurant* restaurants
     cdef const Prior* priors
-    cdef uint32_t start, stop
+    cdef const Room* rooms
+    cdef uint32_t first_room, start, stop
     cdef Rng rng
     cdef bint recording
     cdef vector[Move] moves
 
     def __init__(
-        self, Franchise franchise not None, uint32_t[:, ::1] restaurants, const double[:, ::1] priors, dishes,
-        uint64_t seed, uint64_t stream
+        self, Franchise franchise not None, uint32_t[:, ::1] restaurants, const float[:, ::1] rooms,
+        const double[:, ::1] priors, dishes, uint64_t seed, uint64_t stream
     ):
-        self.owners = franchise, restaurants, priors
+        self.owners = franchise, restaurants, rooms, priors
+        self.rooms = <const Room*>&rooms[0, 0] if rooms.shape[0] else NULL
+        self.first_room = restaurants.shape[0] - rooms.shape[0]
         self.dishes, self.bins = franchise.dishes, franchise.bins
         self.restaurants, self.priors = <Restaurant*>&restaurants[0, 0], <const Prior*>&priors[0, 0]
         self.start, self.stop, self.rng = dishes.start, dishes.stop, seeded(seed, stream)
@@ -144,7 +148,7 @@ cdef class Waiter:
         with nogil:
             for dish in range(self.start, self.stop):
                 if dish + AHEAD < self.stop:
-                    prefetch(&self.restaurants[self.dishes[dish + AHEAD].restaurant])
+                    self.prefetch_restaurant(self.dishes[dish + AHEAD].restaurant)
                 self.reseat_tokens(dish)
 
     def sweep_sentences(self, const uint32_t[::1] entries, const int64_t[::1] offsets):
@@ -158,6 +162,15 @@ cdef class Waiter:
                         block.push_back(entries[token])
                         prefetch(&self.dishes[entries[token]])
                 self.reseat_block(block)
+
+    cdef inline const Room* room(self, uint32_t restaurant) noexcept nogil:
+        """NULL for a restaurant that this waiter serves alone."""
+        return &self.rooms[restaurant - self.first_room] if restaurant >= self.first_room else NULL
+
+    cdef inline void prefetch_restaurant(self, uint32_t restaurant) noexcept nogil:
+        prefetch(&self.restaurants[restaurant])
+        if restaurant >= self.first_room:
+            prefetch(self.room(restaurant))
 
     cdef inline void reseat_tokens(self, uint32_t dish) noexcept nogil:
         """The ancestors change only when one of this dish's tables opens or closes."""
@@ -197,10 +210,15 @@ cdef class Waiter:
         """Equation 16. Fills `choices` for the dish and its ancestors."""
         cdef double base = self.base_of(dish, choices)
         cdef const Restaurant* restaurant = &self.restaurants[self.dishes[dish].restaurant]
+        cdef const Room* room = self.room(self.dishes[dish].restaurant)
+        cdef double share
         self.offer(dish, base, choices)
         if restaurant.customers == 0:
             return base
-        cdef double share = 1 / (self.priors[restaurant.group].strength + restaurant.customers)
+        if room:
+            share = room.portion / (<double>room.reserve + restaurant.customers)
+        else:
+            share = 1 / (self.priors[restaurant.group].strength + restaurant.customers)
         return (choices.old_table + choices.new_table) * share
 
     cdef inline double base_of(self, uint32_t number, Choice* choices) noexcept nogil:
@@ -210,10 +228,11 @@ cdef class Waiter:
     cdef inline void offer(self, uint32_t number, double base, Choice* choice) noexcept nogil:
         cdef const Dish* dish = &self.dishes[number]
         cdef const Restaurant* restaurant = &self.restaurants[dish.restaurant]
+        cdef const Room* room = self.room(dish.restaurant)
         cdef Prior prior = self.priors[restaurant.group]
         choice.dish, choice.discount = number, prior.discount
         choice.old_table = dish.customers - prior.discount * dish.tables
-        choice.new_table = (prior.strength + prior.discount * restaurant.tables) * base
+        choice.new_table = (room.opening if room else prior.strength + prior.discount * restaurant.tables) * base
 
     cdef inline bint add_customer(self, const Choice* choice) noexcept nogil:
         """Says whether the customer has opened a table."""

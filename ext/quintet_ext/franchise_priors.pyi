@@ -3,13 +3,18 @@ from numpy.typing import NDArray
 
 from quintet_ext.franchise import Franchise
 
+class Census:
+    """All that the likelihood of the priors needs to know of a seating. One thread uses one census."""
+
+    def __init__(self, groups: int) -> None: ...
+    def add_restaurants(self, rows: NDArray[np.uint32]) -> None: ...
+    def add_dishes(self, franchise: Franchise, rows: NDArray[np.uint32], dishes: range) -> None:
+        """Adds the sizes of their tables. It reads no more of the restaurants in `rows` than their groups."""
+
+    def add_census(self, other: Census) -> None: ...
+
 def sample_priors(
-    franchise: Franchise,
-    restaurants: NDArray[np.uint32],
-    priors: NDArray[np.float64],
-    free: tuple[bool, bool],
-    seed: int,
-    stream: int,
+    census: Census, priors: NDArray[np.float64], free: tuple[bool, bool], seed: int, stream: int
 ) -> float:
     """Draws discounts and strengths anew, each if it is `free`, and gives the seating's natural log probability.
 

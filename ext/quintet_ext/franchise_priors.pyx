@@ -3,6 +3,7 @@
 As in Teh (2006), a discount has a uniform prior and a strength has the prior Gamma(1, 1).
 """
 
+cimport cython
 from libc.math cimport exp, lgamma, log
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
@@ -35,11 +36,49 @@ cdef struct Tally:
     double times
 
 
-cdef class _Census:
+@cython.final
+cdef class Census:
     """How often each quantity has each value, by group: all that the likelihood needs to know."""
 
     cdef vector[uint64_t] small
     cdef FlatMap[uint64_t] large
+    cdef double served  # The log probability of the words that the base distribution has served.
+
+    def __init__(self, size_t groups):
+        self.small.resize(groups * QUANTITIES * SMALL)
+
+    def add_restaurants(self, const uint32_t[:, ::1] rows):
+        cdef const Restaurant* restaurants = <const Restaurant*>&rows[0, 0]
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(rows.shape[0]):
+                self.add(restaurants[i].group, CUSTOMERS, restaurants[i].customers, 1)
+                self.add(restaurants[i].group, TABLES, restaurants[i].tables, 1)
+
+    def add_dishes(self, Franchise franchise not None, const uint32_t[:, ::1] rows, dishes):
+        cdef const Restaurant* restaurants = <const Restaurant*>&rows[0, 0]
+        cdef size_t start = dishes.start, stop = dishes.stop, i, at
+        cdef const Dish* dish
+        cdef uint32_t group
+        with nogil:
+            for i in range(start, stop):
+                dish = &franchise.dishes[i]
+                if dish.parent == NO_PARENT and dish.tables:
+                    self.served += dish.tables * log(dish.base)
+                if i + AHEAD < stop:
+                    prefetch(&restaurants[(dish + <int>AHEAD).restaurant])
+                group = restaurants[dish.restaurant].group
+                for at in range(dish.first_bin, dish.first_bin + dish.bins):
+                    self.add(group, TABLE_SIZE, franchise.bins[at].size, franchise.bins[at].tables)
+
+    def add_census(self, Census other not None):
+        cdef size_t at
+        for at in range(self.small.size()):
+            self.small[at] += other.small[at]
+        for at in range(other.large.slots()):
+            if other.large.used(at):
+                self.large.insert(other.large.key(at), 0)[0] += other.large.value(at)
+        self.served += other.served
 
     cdef inline int add(self, uint64_t group, Quantity quantity, uint32_t value, uint32_t times) except -1 nogil:
         cdef uint64_t row = group * QUANTITIES + quantity
@@ -106,43 +145,14 @@ cdef Prior slice_sample(const vector[Tally]& tallies, Prior prior, bint strength
     return prior
 
 
-cdef double tally_seating(
-    _Census census, Franchise franchise, const Restaurant* restaurants, size_t restaurant_count
-) except? 1 nogil:
-    """Gives the log probability of the words that the base distribution has served."""
-    cdef double served = 0
-    cdef const Dish* dish
-    cdef size_t i, at
-    cdef uint32_t group
-    for i in range(restaurant_count):
-        census.add(restaurants[i].group, CUSTOMERS, restaurants[i].customers, 1)
-        census.add(restaurants[i].group, TABLES, restaurants[i].tables, 1)
-    for i in range(franchise.size):
-        dish = &franchise.dishes[i]
-        if dish.parent == NO_PARENT and dish.tables:
-            served += dish.tables * log(dish.base)
-        if i + AHEAD < franchise.size:
-            prefetch(&restaurants[(dish + <int>AHEAD).restaurant])
-        group = restaurants[dish.restaurant].group
-        for at in range(dish.first_bin, dish.first_bin + dish.bins):
-            census.add(group, TABLE_SIZE, franchise.bins[at].size, franchise.bins[at].tables)
-    return served
-
-
-def sample_priors(
-    Franchise franchise not None, const uint32_t[:, ::1] restaurants, double[:, ::1] priors, tuple free, uint64_t seed,
-    uint64_t stream
-):
+def sample_priors(Census census not None, double[:, ::1] priors, tuple free, uint64_t seed, uint64_t stream):
     cdef bint free_discount = free[0], free_strength = free[1]
     cdef Prior* groups = <Prior*>&priors[0, 0]
     cdef vector[vector[Tally]] tallies = vector[vector[Tally]](priors.shape[0])
-    cdef _Census census = _Census()
     cdef Rng rng = seeded(seed, stream)
-    cdef double total
+    cdef double total = census.served
     cdef size_t group
-    census.small.resize(tallies.size() * QUANTITIES * SMALL)
     with nogil:
-        total = tally_seating(census, franchise, <const Restaurant*>&restaurants[0, 0], restaurants.shape[0])
         census.list_by_group(tallies)
         for group in range(tallies.size()):
             for _ in range(0 if tallies[group].empty() else <int>ROUNDS):

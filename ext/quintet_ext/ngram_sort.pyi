@@ -5,6 +5,9 @@ class Run:
     """Consecutive n-grams of one order, which one thread extends to the left."""
 
     def __init__(self, positions: NDArray[np.uint32], sizes: NDArray[np.uint32], first_ngram: int) -> None: ...
+    def __len__(self) -> int:
+        """The number of occurrences."""
+
     def tally(self, text: NDArray[np.int32], vocabulary_size: int) -> NDArray[np.uint32]:
         """A row for each word: how many occurrences it comes before, and how many distinct n-grams."""
 
@@ -18,13 +21,20 @@ class Run:
         """Writes what was tallied from each word's `starts` on. `sizes` starts at zero; `positions` may be empty."""
 
 def link_contexts(
+    contexts: NDArray[np.uint32],
     suffixes: NDArray[np.uint32],
     bounds: NDArray[np.int64],
     lower_suffixes: NDArray[np.uint32],
     lower_contexts: NDArray[np.uint32],
     lower_bounds: NDArray[np.int64],
-) -> NDArray[np.uint32]:
-    """Each n-gram's context in the level below. The bounds cut a level by its n-grams' first words."""
+) -> int:
+    """Fills in the contexts of the n-grams that start with some words, and says how many have none.
+
+    The bounds say where each of these words' n-grams begin, in this level and in the one below, and where they end.
+    """
+
+def count_suffixes(suffixes: NDArray[np.uint32], first: int, counts: NDArray[np.uint32]) -> None:
+    """Adds to `counts[i]` how often `first + i` occurs."""
 
 def measure_spreads(positions: NDArray[np.uint32], sizes: NDArray[np.uint32]) -> NDArray[np.uint8]:
     """For each n-gram, the bit length of the distance from its first occurrence to its last."""

@@ -35,6 +35,9 @@ cdef class Run:
             raise ValueError("the sizes do not add up to the occurrences")
         self.positions, self.sizes, self.first_ngram = positions, sizes, first_ngram
 
+    def __len__(self):
+        return self.positions.shape[0]
+
     def tally(self, const int32_t[::1] text, size_t vocabulary_size):
         cdef size_t count = self.positions.shape[0], at, ngram, stop = 0
         cdef Bucket* bucket
@@ -79,16 +82,14 @@ cdef class Run:
 
 
 def link_contexts(
-    const uint32_t[::1] suffixes, const int64_t[::1] bounds, const uint32_t[::1] lower_suffixes,
-    const uint32_t[::1] lower_contexts, const int64_t[::1] lower_bounds
+    uint32_t[::1] contexts, const uint32_t[::1] suffixes, const int64_t[::1] bounds,
+    const uint32_t[::1] lower_suffixes, const uint32_t[::1] lower_contexts, const int64_t[::1] lower_bounds
 ):
     # The context of `w + s` is `w + context(s)`. Both levels are sorted, so one scan of w's n-grams finds them all.
-    result = np.empty(suffixes.shape[0], np.uint32)
-    cdef uint32_t[::1] contexts = result
-    cdef int64_t word, ngram, lower, missing = 0
+    cdef int64_t stop = bounds[bounds.shape[0] - 1], word, ngram, lower, missing = 0
     with nogil:
-        for ngram in range(suffixes.shape[0]):
-            if ngram + AHEAD < suffixes.shape[0]:
+        for ngram in range(bounds[0], stop):
+            if ngram + AHEAD < stop:
                 prefetch(&lower_contexts[suffixes[ngram + AHEAD]])
             contexts[ngram] = lower_contexts[suffixes[ngram]]
         for word in range(bounds.shape[0] - 1):
@@ -98,9 +99,18 @@ def link_contexts(
                     lower += 1
                 missing += lower == lower_bounds[word + 1]
                 contexts[ngram] = lower
-    if missing:
-        raise ValueError("an n-gram lacks its context")
-    return result
+    return missing
+
+
+def count_suffixes(const uint32_t[::1] suffixes, uint32_t first, uint32_t[::1] counts):
+    cdef size_t size = counts.shape[0]
+    cdef Py_ssize_t ngram
+    cdef uint32_t row
+    with nogil:
+        for ngram in range(suffixes.shape[0]):
+            row = suffixes[ngram] - first  # One before `first` wraps round, to beyond `size`.
+            if row < size:
+                counts[row] += 1
 
 
 def measure_spreads(const uint32_t[::1] positions, const uint32_t[::1] sizes):

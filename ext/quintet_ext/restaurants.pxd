@@ -23,6 +23,14 @@ cdef struct Restaurant:
     uint32_t group  # Restaurants of one group share a Prior.
 
 
+cdef struct Room:
+    # What stands, for one thread and one sweep, in place of the totals of a restaurant that others serve too.
+    # pylm/rooms.py draws these, and says why they leave the sampler exact.
+    float opening   # In place of strength + discount * tables.
+    float portion   # portion / (reserve + the room's customers) is in place of 1 / (strength + customers).
+    float reserve
+
+
 cdef struct Bin:
     uint32_t size
     uint32_t tables

@@ -68,7 +68,7 @@ def extend(
 
 @command(example="pylm mix news.arpa talks.arpa --dev dev.txt -o mixed.arpa")
 @click.argument("models", nargs=-1, type=shared.INPUT, metavar="MODEL MODEL...")
-@click.option("--dev", type=shared.INPUT, metavar="TEXT", help="Fit the weights on this text; -v shows them.")
+@click.option("--dev", type=shared.INPUT, metavar="FILE", help="Fit the weights on this text; -v shows them.")
 @click.option("--weights", callback=numbers(float), metavar="W,W,...", show_default="equal", help="One for each model.")
 @shared.output_option
 @form_option

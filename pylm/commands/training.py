@@ -25,7 +25,7 @@ _memory_option = click.option(
 @form_option
 @_order_option
 @click.option("--smoothing", type=shared.choice(Smoothing), default=TrainOptions.smoothing, help="The method.")
-@click.option("--dev", type=shared.INPUT, metavar="TEXT", help="Calibrate hpy, or tune mkn's discounts, on this text.")
+@click.option("--dev", type=shared.INPUT, metavar="FILE", help="Calibrate hpy, or tune mkn's discounts, on this text.")
 @click.option("--prune", callback=numbers(int), metavar="N,N,...", help="Drop n-grams seen this seldom, by order.")
 @click.option("--vocab", type=shared.INPUT, metavar="FILE", help="The words, one a line; all others become <unk>.")
 @click.option("--max-vocab", type=int, metavar="N", help="Keep only the N most frequent words.")

@@ -3,12 +3,12 @@ import pytest
 
 from pylm import TrainOptions, calibration
 from pylm.calibration import calibrate, no_calibration
+from pylm.counting import count_ngrams
 from pylm.estimate import estimate
 from pylm.heldout import read_dev
 from pylm.pitman_yor import pitman_yor
 from pylm.sampler import Chain
 from pylm.traits import classify
-from pylm.trie import count_ngrams
 from quintet.backoff import BackoffModel
 from tests.pylm.helpers import DEV, TRAIN, corpus_of, stream
 

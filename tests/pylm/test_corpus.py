@@ -1,19 +1,17 @@
 import io
-import re
 import unicodedata
 
 import pytest
 
-from pylm import TrainOptions, count_file, evaluate_model, merge_counts
-from pylm.memory import available_memory
-from quintet import DataError, QuintetError, RecordOptions, Shard, UsageError
+from pylm import count_file, evaluate_model, merge_counts
+from quintet import DataError, RecordOptions, Shard, UsageError
 from tests.pylm import plain
 from tests.pylm.helpers import METHODS, TRAIN, arpa_text, entries, random_text, stream, trained
 
 
-def counts(text, shard=None, **settings):
+def counts(text, shard=None, jobs=1, **settings):
     output = io.BytesIO()
-    count_file(stream(text), records=RecordOptions(output=output, shard=shard), **{"order": 3, **settings})
+    count_file(stream(text), records=RecordOptions(output=output, shard=shard, jobs=jobs), **{"order": 3, **settings})
     return output.getvalue().decode()
 
 
@@ -112,6 +110,26 @@ def test_shards_merge_into_the_counts_of_the_whole(settings):
     )
 
 
+def test_threads_read_count_and_write_the_same_bytes(monkeypatch):
+    text = TRAIN + unicodedata.normalize("NFD", "café\n") + random_text(5, 100) + "café\n"
+
+    def results(jobs):
+        binary = io.BytesIO()
+        trained(text, smoothing="kn", jobs=jobs).save(binary, target_format="binary")
+        return counts(text, jobs=jobs), arpa_text(text, smoothing="mkn", jobs=jobs), binary.getvalue()
+
+    expected = results(1)
+    for name in (
+        "count.READING_SIZE",
+        "corpus.READING_SIZE",
+        "count._LINES_AT_ONCE",
+        "threads.PIECE_SIZE",
+        "trie.PIECE_SIZE",
+    ):
+        monkeypatch.setattr(f"pylm.{name}", 200)
+    assert results(3) == expected
+
+
 @pytest.mark.parametrize("smoothing", METHODS)
 def test_counts_and_text_give_the_same_model(smoothing):
     lines = (TRAIN + "1 2 3 3\n").splitlines(keepends=True)
@@ -139,21 +157,9 @@ def test_counts_that_do_not_fit_are_refused():
         trained(counts(TRAIN, order=2))
     with pytest.raises(DataError, match="same options"):
         merged(counts(TRAIN), counts(TRAIN, chars=True))
+    with pytest.raises(UsageError, match="no count files"):
+        merged()
     with pytest.raises(DataError, match="first words have none"):
         trained(counts("a b c\n").replace("a b c", "c a b"))
     with pytest.raises(UsageError, match="no sentences"):
         trained(counts(TRAIN), sampler="blocked")
-
-
-@pytest.mark.parametrize("limit", [1 << 20, 64 << 20], ids=["while reading", "after reading"])
-def test_too_little_memory_is_refused_with_an_amount_that_is_enough(limit):
-    text = random_text(4, 20_000, [str(number) for number in range(300)])
-    with pytest.raises(QuintetError, match="--memory allows") as refusal:
-        trained(text, smoothing="mkn", order=5, memory=limit)
-    ngrams, megabytes = re.search(r"about ([\d,]+) n-grams, which need about (\d+)M", str(refusal.value)).groups()
-    model = trained(text, smoothing="mkn", order=5, memory=int(megabytes) << 20)
-    assert int(ngrams.replace(",", "")) == pytest.approx(sum(model.info()["counts"]["ngrams"]), rel=0.03)
-
-
-def test_the_default_limit_is_the_machines():
-    assert TrainOptions().memory is None and 1 << 26 < available_memory() < 1 << 50

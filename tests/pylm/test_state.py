@@ -12,11 +12,14 @@ def saved(**settings):
     return state.getvalue()
 
 
-@pytest.mark.parametrize("settings", [{}, {"sampler": "blocked", "seed": 7}, {"chars": True, "order": 5}], ids=str)
+@pytest.mark.parametrize(
+    "settings", [{}, {"sampler": "blocked", "seed": 7, "jobs": 2}, {"chars": True, "order": 5}], ids=str
+)
 @pytest.mark.parametrize("first", [0, 1, 5])
 def test_a_resumed_chain_ends_where_an_unbroken_one_does(settings, first):
     state, again = saved(sweeps=first, **settings), io.BytesIO()
-    resumed = arpa_text(resume=stream(state), sweeps=9 - first, save_state=again, order=settings.get("order", 3))
+    repeated = {name: settings[name] for name in settings.keys() & {"order", "jobs"}}
+    resumed = arpa_text(resume=stream(state), sweeps=9 - first, save_state=again, **repeated)
     assert resumed == arpa_text(TRAIN, sweeps=9, **settings)
     assert again.getvalue() == saved(sweeps=9, **settings)
 

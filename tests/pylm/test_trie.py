@@ -1,6 +1,6 @@
 import pytest
 
-from pylm.trie import count_ngrams
+from pylm.counting import count_ngrams
 from tests.pylm import plain
 from tests.pylm.helpers import TRAIN, corpus_of, random_text, spellings
 
