@@ -1,6 +1,6 @@
 """Takes the text, tokens and stand-off elements out of a parsed TEI tree, without a Python object for each node.
 
-It reads lxml's nodes through lxml's public C interface, and knows elements and attributes by their local names.
+It reads lxml's nodes through lxml's public C interface.
 """
 
 cdef extern from *:
@@ -10,12 +10,17 @@ cdef extern from *:
     """
 
 from cython.operator cimport dereference
-from libc.string cimport strcmp, strlen, strspn
+from libc.string cimport strlen, strspn
 from libcpp.string cimport string
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Document, _Element, elementFactory, import_lxml__etree
-from lxml.includes.tree cimport XML_CDATA_SECTION_NODE, XML_ELEMENT_NODE, XML_TEXT_NODE, xmlAttr, xmlNode
+from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlAttr, xmlNode
+
+from quintet_ext.xml_nodes cimport (
+    attribute_of, characters, characters_in, child_named, decoded, element_from, has_value, id_of, is_blank, is_named,
+    is_text, plain_text, same, value_of,
+)
 
 import_lxml__etree()
 
@@ -55,89 +60,6 @@ cdef struct Run:  # Characters that were copied from the XML's character data to
     Py_ssize_t raw
     Py_ssize_t offset
     Py_ssize_t length
-
-
-cdef inline bint is_text(const xmlNode* node) noexcept:
-    return node.type == XML_TEXT_NODE or node.type == XML_CDATA_SECTION_NODE
-
-
-cdef inline bint is_blank(char byte) noexcept:
-    return byte == c' ' or byte == c'\n' or byte == c'\t' or byte == c'\r'
-
-
-cdef inline bint same(const char* one, const char* other) noexcept:
-    return one[0] == other[0] and strcmp(one, other) == 0
-
-
-cdef inline bint is_named(const xmlNode* node, const char* name) noexcept:
-    return node.type == XML_ELEMENT_NODE and same(<const char*>node.name, name)
-
-
-cdef inline const char* value_of(const xmlAttr* attribute) noexcept:
-    if attribute.children and attribute.children.content:
-        return <const char*>attribute.children.content
-    return ""
-
-
-cdef const char* attribute_of(const xmlNode* node, const char* name) noexcept:
-    cdef const xmlAttr* attribute = node.properties
-    while attribute and not same(<const char*>attribute.name, name):
-        attribute = attribute.next
-    return value_of(attribute) if attribute else NULL
-
-
-cdef inline bint has_value(const xmlNode* node, const char* name, const char* value) noexcept:
-    cdef const char* found = attribute_of(node, name)
-    return found and same(found, value)
-
-
-cdef inline str decoded(const char* text):
-    return text.decode("utf-8")
-
-
-cdef str id_of(const xmlNode* node):
-    """Without the # that some files write there."""
-    cdef const char* value = attribute_of(node, "id")
-    return decoded(value + (value[0] == c'#')) if value else None
-
-
-cdef xmlNode* element_from(xmlNode* node) noexcept:
-    while node and node.type != XML_ELEMENT_NODE:
-        node = node.next
-    return node
-
-
-cdef xmlNode* child_named(const xmlNode* parent, const char* name) noexcept:
-    cdef xmlNode* child = parent.children
-    while child and not is_named(child, name):
-        child = child.next
-    return child
-
-
-cdef str plain_text(const xmlNode* node):
-    """The text of an element that holds nothing else, or None."""
-    if not node.children:
-        return ""
-    return decoded(<const char*>node.children.content) if is_text(node.children) and not node.children.next else None
-
-
-cdef Py_ssize_t characters(const char* text, size_t size) noexcept:
-    cdef Py_ssize_t count = 0
-    cdef size_t index
-    for index in range(size):
-        count += (text[index] & 0xC0) != 0x80
-    return count
-
-
-cdef Py_ssize_t characters_in(const xmlNode* node) noexcept:
-    if is_text(node):
-        return characters(<const char*>node.content, strlen(<const char*>node.content))
-    cdef Py_ssize_t count = 0
-    cdef const xmlNode* child = node.children if node.type == XML_ELEMENT_NODE else NULL
-    while child:
-        count += characters_in(child)
-        child = child.next
-    return count
 
 
 cdef class Transcript:
