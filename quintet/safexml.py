@@ -21,8 +21,10 @@ XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _LATE_DECLARATION = re.compile(rb"\A(\s+)(<\?xml\s[^>]*>)")
+_PARSER_TALK = re.compile(r", line \d+, column \d+$|,? (use|try|see) (XML_PARSE_HUGE|xmlCtxt\w+)( option|\.)?")
 _REMEDIES = {
-    "ENTITY.*(LOOP|AMPLIFICATION)|RESOURCE_LIMIT": "that is over the limit for nesting, text or entities; simplify it",
+    "ENTITY.*(LOOP|AMPLIFICATION)|RESOURCE_LIMIT": "the limits are 256 levels of nesting, 10 MB in one text or "
+    "attribute, and entities that stay small; simplify it",
     "UNDECLARED_ENTITY|EXTERNAL": "DTDs and external entities are never loaded, so write the characters themselves",
     "ENCODING": "name the file's encoding, as in --encoding latin-1 or --encoding cp1252",
 }
@@ -100,11 +102,12 @@ def _utf8(chunks: Iterable[bytes], name: str, encoding: str | None) -> Iterator[
     head = b""
     while len(head) < 256 and (more := next(rest, b"")):
         head += more
-    text = to_utf8(chain([head], rest), name, encoding or _declared_encoding(head, name))
+    text = to_utf8(chain([head], rest), name, encoding or declared_encoding(head, name))
     return chain([_LATE_DECLARATION.sub(rb"\2\1", next(text, b""))], text)
 
 
-def _declared_encoding(head: bytes, name: str) -> str | None:
+def declared_encoding(head: bytes, name: str) -> str | None:
+    """The codec that the XML declaration at the start of `head` names, unless that is one of Unicode's."""
     if not (match := _DECLARED_ENCODING.match(head)):
         return None
     try:
@@ -118,12 +121,14 @@ def _declared_encoding(head: bytes, name: str) -> str | None:
     return codec
 
 
-def _malformed(error: etree.XMLSyntaxError, name: str, head: bytes) -> DataError:
-    if not head.lstrip().startswith(b"<"):
-        found = (looks_like(head) or "plain text") if head.strip() else "an empty file"
-        return DataError(f"found {'what looks like ' if head.strip() else ''}{found}, expected XML", name)
+def _malformed(error: etree.XMLSyntaxError, name: str, head: bytes) -> DataError | MemoryError:
     kind = next((kind for kind, code in vars(etree.ErrorTypes).items() if code == error.code), "")  # type: ignore[attr-defined]
-    return _explained(re.sub(r", line \d+, column \d+$", "", error.msg), kind, name, error.lineno)
+    if kind == "ERR_NO_MEMORY":
+        return MemoryError()
+    if not head.lstrip().startswith(b"<"):
+        found = f"what looks like {looks_like(head) or 'plain text'}" if head.strip() else "an empty file"
+        return DataError(f"found {found}, expected XML", name)
+    return _explained(_PARSER_TALK.sub("", error.msg), kind, name, error.lineno)
 
 
 def _explained(cause: str, kind: str, name: str, line: int | None) -> DataError:
