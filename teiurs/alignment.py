@@ -12,6 +12,9 @@ from teiurs.model import BLANKS, Document, Span
 MIN_SHARED = 0.5
 """Texts that share less of their tokens are not versions of one text."""
 
+_WINDOW = 4000
+_SURE_MATCH = 8
+"""So many equal tokens in a row are no chance."""
 _NO_BLANKS = str.maketrans("", "", BLANKS + "\u00a0\u202f\u2009")
 
 
@@ -23,6 +26,22 @@ def fingerprint(document: Document) -> int:
 def _overt(document: Document) -> list[Span]:
     spans = zip(document.tokens.starts, document.tokens.ends, strict=True)
     return [span for index, span in enumerate(spans) if index not in document.tokens.empty]
+
+
+def _diff(words: list[str], others: list[str]) -> Iterator[tuple[str, int, int, int, int]]:
+    """difflib's opcodes. Its time grows with the square of the length, so it gets a window of each text at a time."""
+    first = other = 0
+    size = _WINDOW
+    while first < len(words) or other < len(others):
+        steps = SequenceMatcher(None, words[first : first + size], others[other : other + size]).get_opcodes()
+        if first + size < len(words) or other + size < len(others):
+            lengths = [stop - start if step == "equal" else 0 for step, start, stop, _, _ in steps]
+            if 4 * sum(lengths) < size or max(lengths) < _SURE_MATCH:
+                size *= 2  # One of the texts has a long passage here that the other lacks.
+                continue
+            del steps[max(index for index, length in enumerate(lengths) if length >= _SURE_MATCH) + 1 :]
+        yield from ((step, first + a, first + b, other + c, other + d) for step, a, b, c, d in steps)
+        first, other, size = first + steps[-1][2], other + steps[-1][4], _WINDOW
 
 
 class Alignment:
@@ -53,7 +72,7 @@ class Alignment:
         self.method, self.differing = "position", sum(word != other for word, other in zip(words, others, strict=False))
         steps = [("equal", 0, len(ours), 0, len(theirs))]
         if len(ours) != len(theirs):
-            steps, self.method = list(SequenceMatcher(None, words, others).get_opcodes()), "diff"
+            steps, self.method = list(_diff(words, others)), "diff"
             self.differing = sum(stop - start for step, start, stop, _, _ in steps if step != "equal")
             if len(ours) - self.differing < MIN_SHARED * max(len(ours), len(theirs)):
                 found = f"found {len(ours)} tokens in {self._source.name} and {len(theirs)} in {self._target.name}"

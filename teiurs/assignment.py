@@ -35,9 +35,8 @@ class _Matching:
         base = 0.0
         while True:
             for other, weight in self._rows[row]:
-                if other not in settled and (cost := base + prices.get(other, 0.0) - weight) < best.get(
-                    other, math.inf
-                ):
+                cost = base + prices.get(other, 0.0) - weight
+                if other not in settled and cost < best.get(other, math.inf):
                     best[other] = cost
                     heapq.heappush(agenda, (cost, other in self.owners, other, row, weight))
             while (entry := heapq.heappop(agenda))[2] in settled:

@@ -1,16 +1,11 @@
 """The `teiurs` command."""
 
-import gc
-
 from quintet.batch.command import batch_command
 from quintet.cli import Tool
 from teiurs.commands.checking import repair, schema, validate
 from teiurs.commands.comparing import agree, diff, score
 from teiurs.commands.converting import convert, merge
 from teiurs.commands.exploring import chains, stats, view
-
-# A document is many small objects and no cycles: collecting after every 700 would take a fifth of the time.
-gc.set_threshold(200_000)
 
 main = Tool(
     "teiurs",

@@ -15,6 +15,7 @@ from teiurs.features import values_at
 from teiurs.model import Document, Features, Unit, hull
 from teiurs.reading import Corpus, documents_of
 
+_BLANKS = re.compile(r"\s+", re.ASCII)
 _CONDITION = re.compile(r"(.+?)(?:(!?=)(.*))?", re.S)
 
 
@@ -56,9 +57,8 @@ def _holds(document: Document, chain: Chain, unit: Unit, name: str, operator: st
 
 def _line(document: Document, chain: Chain, unit: Unit, width: int) -> Line:
     start, end = hull(unit)
-    left, right = (
-        re.sub(r"\s+", " ", document.text[a:b]) for a, b in ((max(start - width, 0), start), (end, end + width))
-    )
+    left = _BLANKS.sub(" ", document.text[max(start - width, 0) : start])
+    right = _BLANKS.sub(" ", document.text[end : end + width])
     return Line(
         document.name, chain.id, len(chain.mentions), unit.id, left, document.text_of(unit), right, unit.features
     )

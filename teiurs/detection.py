@@ -14,6 +14,7 @@ from teiurs.sources import Input, open_input
 
 PCC_LAYERS = ("ann_coreference", "ann_mentions", "ann_morphosyntax", "ann_segmentation")
 ZIP_MAGIC = b"PK\x03\x04"
+EMPTY_FILE = "an empty file, expected a document"
 
 _BY_SUFFIX = {".aa": "glozz", ".ann": "brat", ".conll": "conll2012", ".v4_gold_conll": "conll2012"}
 """For the files whose content says nothing, such as an empty `.ann`."""
@@ -52,18 +53,23 @@ def format_of(source: Input) -> str:
     head = source.stream.head()
     if not source.head.strip():
         source.whole().text()  # Names the cause if it is binary or in another encoding.
-        raise DataError("found an empty file, expected a document", source.name)
+        raise DataError(f"found {EMPTY_FILE}", source.name)
     found = f"the root element <{source.root}>" if source.root else "no format that teiurs knows"
-    message = f"found {found}{resemblance(head)}; name the format with --from: one of {', '.join(READABLE)}"
-    raise DataError(message, source.name)
+    remedy = f"name the format with --from: one of {', '.join(READABLE)}"
+    if re.match(r"\s*\[\s*\{", source.head):
+        found, remedy = "an array", "put each document on a line of its own, as jq -c '.[]' does"
+    raise DataError(f"found {found}{resemblance(head)}; {remedy}", source.name)
 
 
 def main_files(folder: Path, options: ReadOptions) -> list[Path]:
     """One file for each document, or file of documents, under a folder; their companions are left out."""
     roles: dict[str, list[Path]] = {"main": [], "other": [], "unknown": []}
     for path in _walk(folder):
-        with open_input(path, options) as source:
-            roles[_role(source, options.format)].append(path)
+        try:
+            with open_input(path, options) as source:
+                roles[_role(source, options.format)].append(path)
+        except DataError:
+            roles["main"].append(path)  # Reading reports it in its turn, so that it can be skipped.
     if unknown := roles["unknown"]:
         warn(f"passed over {len(unknown)} of its files, in no annotated format, such as {unknown[0].name}", str(folder))
     if not roles["main"]:
@@ -91,6 +97,8 @@ def _walk(folder: Path) -> Iterator[Path]:
 
     for parent, folders, files in os.walk(folder, onerror=fail):
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        for link in (path for name in folders if (path := Path(parent, name)).is_symlink()):
+            warn("passed over this link to a folder; name it to have it read", str(link))
         yield from (path for name in sorted(files) if name[0] != "." and (path := Path(parent, name)).is_file())
 
 

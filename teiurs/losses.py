@@ -78,6 +78,11 @@ def other_units(document: Document, chains: list[Chain]) -> Counts:
     yield "units that are not mentions", sum(unit.id not in mentions for unit in document.units)
 
 
+def shared_mentions(_: Document, chains: list[Chain]) -> Counts:
+    names = [unit.id for chain in chains for unit in chain.mentions]
+    yield "places of a mention in a second chain", len(names) - len(set(names))
+
+
 def links(document: Document, chains: list[Chain]) -> Counts:
     """Links from each mention to the one before follow from the chains, so they are not lost."""
     implied = {(later.id, earlier.id) for chain in chains for earlier, later in pairwise(chain.mentions)}

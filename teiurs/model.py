@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from quintet.text import split_tokens
 from teiurs.problems import Problem
 
 if TYPE_CHECKING:
@@ -123,6 +124,7 @@ class Document:
     problems: list[Problem] = field(default_factory=list, compare=False, repr=False)
     unread: Counter[str] = field(default_factory=Counter, compare=False, repr=False)
     """What the file holds and the model has no place for."""
+    source_format: str | None = field(default=None, compare=False, repr=False)
 
     def annotations(self) -> list[Annotation]:
         return [*self.units, *self.relations, *self.schemas]
@@ -139,7 +141,7 @@ class Document:
 
     def text_of(self, unit: Unit) -> str:
         """On one line, with … for the gaps of a discontinuous unit."""
-        return " … ".join(" ".join(self.text[start:end].split()) for start, end in unit.spans)
+        return " … ".join(" ".join(split_tokens(self.text[start:end])) for start, end in unit.spans)
 
     def report(self, rule: str, message: str, line: int | None = None, mend: str | None = None) -> None:
         self.problems.append(Problem(rule, message, self.file, line, mend))

@@ -1,7 +1,8 @@
 """The choices that reading, writing and scoring offer."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 from quintet.checks import check_choice
@@ -25,6 +26,8 @@ class ReadOptions:
     shard: Shard | None = None
     thorough: bool = False
     """Whether to check the markup too, and to keep broken annotations for `validate` and `repair`."""
+    on_companion: Callable[[Path], object] = lambda _path: None
+    """Is told of each file that is read beside the one that was named."""
 
 
 @dataclass(frozen=True, kw_only=True)

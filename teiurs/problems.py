@@ -24,6 +24,7 @@ RULES = {
     "reversed-span": Rule("error", "put the start before the end"),
     "span-outside-text": Rule("error", "check that the text is the one that was annotated"),
     "text-mismatch": Rule("error", "restore the text that was annotated, with its line ends"),
+    "changed-text": Rule("error", "restore the text that was annotated, or the units may be off"),
     "span-across-utterances": Rule("error", "correct the pointer, or list the words of a discontinuous unit"),
     "relation-ends": Rule("error", "give it one source and one target, or make it a schema"),
     "mention-in-two-chains": Rule("error", "merge the chains, or take the mention out of one"),
@@ -67,6 +68,10 @@ def repeated_id(name: str, is_wanted: bool) -> tuple[str, str | None]:
     if is_wanted:
         return f"the id {name} is used again, and pointers to it are taken to mean the first", None
     return f"the id {name} is used again", "renamed"
+
+
+def wrong_ends(relation: str, count: int) -> str:
+    return f"relation {relation} has {count} end{'s' * (count != 1)}, expected 2"
 
 
 def grouped(problems: Iterable[Problem]) -> list[list[Problem]]:

@@ -11,7 +11,7 @@ from quintet.checks import check_choice
 from quintet.errors import DataError, warn
 from teiurs.checking import prune, settle_links
 from teiurs.coreference import LAYER_MARK
-from teiurs.detection import format_of, main_files
+from teiurs.detection import EMPTY_FILE, format_of, main_files
 from teiurs.formats import FORMATS, READABLE
 from teiurs.model import Document
 from teiurs.options import ReadOptions
@@ -75,16 +75,18 @@ def inputs(files: Files, options: ReadOptions) -> list[tuple[Readable, ReadOptio
 
 def read_file(file: Readable, options: ReadOptions) -> Iterator[Document]:
     with skipping(options), open_input(file, options) as source:
-        form = FORMATS[format_of(source)]
+        form = FORMATS[name := format_of(source)]
         if options.shard and options.shard.number > 1 and not form.joins:
             return  # Such a file is one record.
         count = 0
         for document in form.read(source):
             count += 1
+            document.source_format = name
             with skipping(options):
                 yield _finished(document, options)
         if not count and not options.shard:
-            raise DataError("found no document; check the file and --from", source.name)
+            found = "no document; check the file and --from" if source.head.strip() else EMPTY_FILE
+            raise DataError(f"found {found}", source.name)
 
 
 def _finished(document: Document, options: ReadOptions) -> Document:

@@ -8,12 +8,10 @@ from quintet.errors import located
 from quintet.outputs import Writable
 from teiurs import reading
 from teiurs.checking import prune
-from teiurs.detection import format_of
 from teiurs.formats import FORMATS
 from teiurs.model import Document
 from teiurs.options import ReadOptions, WriteOptions
 from teiurs.problems import Problem, grouped
-from teiurs.sources import open_input, rereadable
 from teiurs.validation import Findings, all_problems
 from teiurs.writing import write
 
@@ -24,9 +22,13 @@ class Repairs:
     left: Findings
 
     def __str__(self) -> str:
-        done = (f"mended {len(g)} × {g[0].rule}, such as: {g[0].message}; {g[0].mend}" for g in grouped(self.mended))
-        lines = (located(text, g[0].file, g[0].line) for text, g in zip(done, grouped(self.mended), strict=True))
-        return "".join(f"{line}\n" for line in lines) + self.left.report().removesuffix("\n") + " left\n"
+        return "".join(map(_summary, grouped(self.mended))) + self.left.report().removesuffix("\n") + " left\n"
+
+
+def _summary(repeats: list[Problem]) -> str:
+    first = repeats[0]
+    text = f"mended {len(repeats)} × {first.rule}, such as: {first.message}; {first.mend}\n"
+    return located(text, first.file, first.line)
 
 
 def repair(
@@ -41,9 +43,9 @@ def repair(
 
     In TEI, an annotation that cannot be mended stays as it is; other formats count it as lost.
     """
-    again, options = rereadable(file), ReadOptions(source_format, encoding, thorough=True)
-    with open_input(reading.inputs(again(), options)[0][0], options) as source:
-        own = format_of(source)
+    documents = reading.read_documents(file, ReadOptions(source_format, encoding, thorough=True))
+    first = next(documents)
+    own = first.source_format or "tei"
     name = target_format or (own if FORMATS[own].joins else "tei")
     found: list[list[Problem]] = []
 
@@ -55,10 +57,8 @@ def repair(
             prune(document)
         return document
 
-    documents = map(mended, reading.read_documents(again(), options))
-    first = next(documents)
     pointers = first.markup.pointers if first.markup and own == name else "words"
-    write(chain([first], documents), output, target_format=name, options=WriteOptions(pointers=pointers))
+    write(map(mended, chain([first], documents)), output, target_format=name, options=WriteOptions(pointers=pointers))
     problems = list(chain.from_iterable(found))
     return Repairs([p for p in problems if p.mend], Findings([p for p in problems if not p.mend], len(found)))
 

@@ -1,25 +1,28 @@
 """What a format's reader is given: one input, the files beside it, and the options."""
 
+import codecs
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from quintet.binary import ByteSource, Readable, name_of, open_bytes, read_bytes
+from quintet.binary import ByteSource, Readable, name_of, open_bytes
 from quintet.decoding import check_utf8, to_utf8
 from quintet.errors import DataError, excerpt, warn
 from quintet.framing import Block, Framing
-from quintet.inputs import Source, decode
+from quintet.inputs import Source, decode, read_lines
 from quintet.records import RecordOptions, selected_blocks
-from quintet.safexml import Element, parse_xml
+from quintet.safexml import Element, declared_encoding, parse_xml
 from teiurs.model import Document
 from teiurs.options import ReadOptions
 
 COMPRESSED = ("", ".gz", ".bz2", ".xz", ".zst")
+MAX_FILE = 512 << 20
+"""For a file that is read whole, once it is unpacked."""
 
 _HEAD = 1 << 16
 _ROOT = re.compile(
@@ -33,7 +36,35 @@ def stem_of(name: str) -> str:
     """A file's name without its folder and suffixes."""
     base = os.path.basename(name.strip("<>"))
     stem, suffix = os.path.splitext(base)
-    return (os.path.splitext(stem)[0] if suffix.lower() in COMPRESSED[1:] else stem).removesuffix("-urs")
+    return re.sub("(?i)-urs$", "", os.path.splitext(stem)[0] if suffix.lower() in COMPRESSED[1:] else stem)
+
+
+def too_large(name: str) -> DataError:
+    found = f"found over {MAX_FILE >> 20} MiB, which is the limit for one document once it is unpacked"
+    return DataError(f"{found}; split it into documents", name)
+
+
+def _whole(stream: ByteSource) -> bytes:
+    data = io.BytesIO()
+    for chunk in stream.chunks():
+        if data.tell() + len(chunk) > MAX_FILE:
+            raise too_large(stream.name)
+        data.write(chunk)
+    return data.getvalue()
+
+
+def _is_utf8(data: bytes) -> bool:
+    """It may stop inside a character."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _text_encoding(data: bytes, name: str) -> str | None:
+    """For what is read as text and may be XML. The declaration is often stale, so valid UTF-8 overrules it."""
+    return None if _is_utf8(data) else declared_encoding(data, name)
 
 
 @dataclass(frozen=True)
@@ -48,12 +79,15 @@ class Part:
         return parse_xml(self.data, self.name, self._encoding())
 
     def text(self) -> str:
-        return decode(self.data, self.name, self._encoding())
+        return decode(self.data, self.name, self._encoding() or _text_encoding(self.data, self.name))
+
+    def lines(self) -> list[str]:
+        return read_lines(io.BytesIO(self.text().encode()))
 
     def _encoding(self) -> str | None:
         """A document's files may differ, so --encoding is not for one that is plainly UTF-8."""
-        is_utf8 = self.encoding and not self.data.isascii() and "\ufffd" not in self.data.decode(errors="replace")
-        return "utf-8" if is_utf8 and b"\0" not in self.data else self.encoding
+        overruled = self.encoding and not self.data.isascii() and b"\0" not in self.data and _is_utf8(self.data)
+        return "utf-8" if overruled else self.encoding
 
 
 class Input:
@@ -79,21 +113,23 @@ class Input:
         """The local name of the root element, if the input is XML or SGML."""
         return match[1] if (match := _ROOT.match(self.head)) else ""
 
+    def document_name(self, index: int = 0) -> str:
+        """For a document that has none of its own: the file's, with a number for those after the first."""
+        name = os.fsencode(self.stem).decode(errors="replace")
+        return f"{name}-{index + 1}" if index else name
+
     def whole(self) -> Part:
-        return Part(self.name, b"".join(self.stream.chunks()), self.options.encoding)
+        return Part(self.name, _whole(self.stream), self.options.encoding)
 
     def find(self, *candidates: str) -> Path | None:
         """The first of these relative paths, compressed or not, that is a file inside the corpus."""
         if self.path is None:
             return None
         corpus = [(self.path.parent / folder).resolve() for folder in self._folders()]
-        for candidate in candidates:
-            stem, suffix = os.path.splitext(candidate)
-            for name in (stem + ending + packed for ending in (suffix, suffix.upper()) for packed in COMPRESSED):
-                path = self.path.parent / name
-                if os.path.isfile(path) and any(map(path.resolve().is_relative_to, corpus)):
-                    return path
-        return None
+        corpus.append(self.path.resolve().parent)  # Workflow engines give a job its files as symbolic links.
+        paths = (self.path.parent / name for candidate in candidates for name in _spellings(candidate))
+        found = (path for path in paths if os.path.isfile(path))
+        return next((path for path in found if any(map(path.resolve().is_relative_to, corpus))), None)
 
     def _folders(self) -> list[str]:
         """Those of the corpus, relative to the input."""
@@ -106,17 +142,21 @@ class Input:
 
     def annotation_file(self) -> Path | None:
         """The `-urs.xml` file that annotates this text, if there is one."""
-        found = self.find(*self.companions("-urs.xml"))
+        found = self.find(*self.companions("-urs.xml"), *self.companions("-URS.xml"))
         return None if found and self.path and found.samefile(self.path) else found
 
     def part(self, path: Path) -> Part:
-        return Part(str(path), read_bytes(path), self.options.encoding)
+        self.options.on_companion(path)
+        with open_bytes(path) as stream:
+            return Part(str(path), _whole(stream), self.options.encoding)
 
     def beside(self, *candidates: str) -> Part:
         """A file that the document cannot do without."""
         if path := self.find(*candidates):
             return self.part(path)
         remedy = "put it there" if self.path else "name the file instead of piping it"
+        if self.path and os.path.isfile(self.path.parent / candidates[0]):
+            remedy = "that path or link leads outside the input's folder, so copy the file into it"
         raise DataError(f"found no {excerpt(candidates[0], 200)} beside it in the corpus; {remedy}", self.name)
 
     def pair(self, suffix: str, other: str) -> tuple[Part, Part]:
@@ -125,15 +165,22 @@ class Input:
             return self.beside(*self.companions(suffix)), self.whole()
         return self.whole(), self.beside(*self.companions(other))
 
-    def records(self, framing: Framing, parse: Callable[[Block], Iterator[Document]]) -> Iterator[Document]:
+    def records(self, framing: Framing, parse: Callable[[Block], Iterable[Document]]) -> Iterator[Document]:
         """The documents of a file of many, or of its shard, one at a time."""
-        source = Source(self.stream, self.options.encoding)
+        source = Source(self.stream, self.options.encoding or _text_encoding(self.stream.head(), self.name))
         for block in selected_blocks(source, framing, RecordOptions(shard=self.options.shard)):
             for record in block.records(framing):
                 with skipping(self.options):
                     check_utf8(record.data, record.name, record.line)
                     if not record.data.isspace():
                         yield from parse(record)
+
+
+def _spellings(name: str) -> Iterator[str]:
+    stem, suffix = os.path.splitext(name)
+    yield from (stem + suffix + packed for packed in COMPRESSED)
+    yield from (stem + suffix.upper() + packed for packed in COMPRESSED)
+    yield from (stem + (suffix + packed).upper() for packed in COMPRESSED[1:])
 
 
 @contextmanager
@@ -157,7 +204,8 @@ def rereadable(file: Readable) -> Callable[[], Readable]:
     """Gives the input as often as needed. Only a pipe is kept in memory for that."""
     if isinstance(file, str | os.PathLike) and file != "-" and (os.path.isfile(file) or os.path.isdir(file)):
         return lambda: file
-    data = read_bytes(file)
+    with open_bytes(file) as source:
+        data = _whole(source)
 
     def again() -> Readable:
         stream = io.BytesIO(data)

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -16,6 +16,8 @@ Files: TypeAlias = dict[str, str]
 
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 WIDENED = "edges of units inside a token (widened)"
+CHAIN_ENDS = "chains as ends of relations (now their first mentions)"
+OTHER_ENDS = "relations between things other than units and chains"
 
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SPECIAL = re.compile('[&<>"\0-\x1f]')
@@ -32,8 +34,8 @@ class Target:
     """What its files are called, before their suffixes."""
     member: int = 0
     """Its number, from 1, if it shares an XML file with other documents. Its ids then begin with that."""
-    keeps_ids: bool = False
-    """Whether it comes from the same file as those, so that the ids it had there are unique."""
+    kept_ids: Set[str] = frozenset()
+    """But for these, which it had in the same corpus, and which no earlier document has."""
     archive: bool = False
     """Whether its files go into a zip."""
     losses: Counter[str] = field(default_factory=Counter)

@@ -21,6 +21,7 @@ from teiurs.sources import open_input, rereadable
 
 SHOWN = 5
 """How many problems of one kind a report lists for a file."""
+_RELAX_NG = "{http://relaxng.org/ns/structure/1.0}"
 
 
 def relax_ng() -> str:
@@ -68,9 +69,11 @@ def validate(
     problems, documents = [], 0
     for file, options in reading.inputs(files, ReadOptions(source_format, encoding, thorough=True)):
         try:
-            again = rereadable(file)
-            problems += _schema_problems(again(), grammar, options) if grammar else []
-            for document in reading.read_file(again(), options):
+            if grammar is not None:
+                again = rereadable(file)
+                problems += _schema_problems(again(), grammar, options)
+                file = again()
+            for document in reading.read_file(file, options):
                 problems += all_problems(document)
                 documents += 1
         except DataError as error:
@@ -80,7 +83,7 @@ def validate(
 
 def _grammar(schema: Readable) -> etree.RelaxNG:
     root = parse_xml(read_bytes(schema), name := name_of(schema))
-    if any(item.get("href") for item in root.iter("{*}include", "{*}externalRef")):
+    if next(root.iter(f"{_RELAX_NG}include", f"{_RELAX_NG}externalRef"), None) is not None:
         raise DataError("found a schema that includes other files, which are never loaded; make it one file", name)
     try:
         return etree.RelaxNG(root)

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from quintet.progress import progress
 from quintet.records import RecordOptions
 from teiurs import reading
 from teiurs.coreference import chains, without_singletons
-from teiurs.destinations import Folder, is_folder, safe_stem, write_beside
+from teiurs.destinations import Folder, encoded, is_folder, safe_stem, write_beside
 from teiurs.detection import PCC_LAYERS
 from teiurs.formats import FORMATS, WRITABLE, csv
 from teiurs.losses import describe
@@ -53,7 +54,7 @@ def convert_file(
     """Reads and writes, as `convert` does. In a folder, the only document of a file is named after the file."""
     writer, named = _Writer(target_format, options, records), reading.listed(files)
     how = ReadOptions(source_format, records.encoding, layer, types or {}, records.on_error, records.shard)
-    found = reading.inputs(named, how)
+    found = reading.inputs(named, replace(how, on_companion=lambda path: writer.inputs.add(path.resolve())))
     writer.inputs.update(Path(name_of(file)).resolve() for file, _ in found)
     apart = bool(records.shard) and not writer.form.joins
     many = len(named) > 1 or any(os.path.isdir(name_of(file)) for file in named)
@@ -83,7 +84,7 @@ class _Writer:
         self.several_files = self.form.several_files or options.place == "external"
 
     def to_folder(self, documents: Iterable[tuple[str, Document]]) -> Counter[str]:
-        folder = Folder(Path(name_of(self._records.output)), self.inputs)
+        folder = Folder(Path(name_of(self._records.output)), self.inputs, self.form.shared)
         for files in self._rendered((d, Target(self._options, folder.stem(name))) for name, d in documents):
             folder.write({name: self._header + text for name, text in files.items()})
         return self._losses
@@ -104,38 +105,41 @@ class _Writer:
             raise UsageError(f"this form of {self._name} takes several files a document; give a folder, as in -o out/")
         check_output(output)
         archive = self._name == "txm" and format_suffix(output) in (".urs", ".zip")
-        target = Target(self._options, stem_of(os.fspath(output)), archive=archive)
+        stem = stem_of(os.fspath(output))
+        target = Target(self._options, os.fsencode(stem).decode(errors="replace") if archive else stem, archive=archive)
         for files in self._rendered((document, target) for document in self._only(documents)):
-            write_beside(files, Path(output), archive, self.inputs)
+            if archive:
+                from teiurs.formats.txm import write_archive
+
+                write_archive(files, target.stem, output)
+            else:
+                write_beside(files, Path(output), self.inputs, self.form.shared)
 
     def _stream(self, documents: Iterator[Document], output: Writable) -> None:
         with open_output(output) as stream:
             opening, closing, jobs = self._frame(documents)
             for files in self._rendered(jobs):
-                stream.write((opening + "".join(files.values())).encode(errors="backslashreplace"))
+                stream.write(encoded(opening + "".join(files.values())))
                 stream.flush()
                 opening = ""
-            stream.write((opening + closing).encode(errors="backslashreplace"))
+            stream.write(encoded(opening + closing))
 
     def _frame(self, documents: Iterator[Document]) -> tuple[str, str, Iterator[Job]]:
         """What stands before and after the documents. Several TEI documents make a <teiCorpus>."""
         first = list(islice(documents, 2 if self._name == "tei" else 0))
         documents = chain(first, documents)
         if first[1:]:
-            from teiurs.formats.tei.writer import corpus_frame
+            from teiurs.formats.tei.writer import corpus_frame, corpus_members
 
-            members, file = enumerate(documents, 1), first[0].file
-            jobs = ((d, Target(self._options, "", member=n, keeps_ids=_is_member(d, file))) for n, d in members)
-            return *corpus_frame(first[0]), jobs
-        jobs = (
-            (d, Target(self._options, safe_stem(d.name)))
-            for d in (documents if self.form.joins else self._only(documents))
-        )
-        return self._header * self._records.writes_header, "", jobs
+            return *corpus_frame(first[0]), corpus_members(documents, first[0].file, self._options)
+        documents = documents if self.form.joins else self._only(documents)
+        jobs = ((document, Target(self._options, safe_stem(document.name))) for document in documents)
+        return self._header if self._records.writes_header else "", "", jobs
 
     def _rendered(self, jobs: Iterable[Job]) -> Iterator[Files]:
+        """Threads would only wait for each other, or share lxml's trees, so one converts while the caller writes."""
         with progress(f"writing {self._name}", unit="documents") as advance:
-            for files, losses in ordered_map(self._render, jobs, self._records.jobs):
+            for files, losses in ordered_map(lambda done: done, map(self._render, jobs), min(self._records.jobs, 2)):
                 self._losses.update(losses)
                 yield files
                 advance(1)
@@ -155,7 +159,3 @@ class _Writer:
             lost = f"writing {document.name} as {self._name} would lose {describe(target.losses)}"
             raise DataError(f"{lost}; choose another format, or leave out --strict", document.file)
         return files, target.losses
-
-
-def _is_member(document: Document, file: str | None) -> bool:
-    return document.file == file and document.markup is not None and document.markup.root.getparent() is not None

@@ -16,6 +16,7 @@ _LAYOUT = (losses.markup, losses.metadata, losses.sentence_features)
 _PLAIN_TEXT = (*_LAYOUT, losses.token_features, losses.segmentation, losses.nesting)
 _BEYOND_CHAINS = (losses.other_units, losses.links, losses.schemas)
 _RELATIONS = (losses.other_relations, losses.relation_features)
+_SCHEMAS = (losses.schemas, losses.shared_mentions)
 _CLUSTERS = (losses.spacing, losses.unit_details, *_RELATIONS, *_BEYOND_CHAINS)
 
 
@@ -35,6 +36,8 @@ class Format:
     joins: bool = False
     """Whether documents simply follow each other in a file."""
     several_files: bool = False
+    shared: str = ""
+    """A pattern for those of them that all the documents of a folder have in common."""
 
     def read(self, source: "Input") -> "Iterator[Document]":
         read: Callable[[Input], Iterator[Document]] = _module(self.reader).read
@@ -85,7 +88,7 @@ FORMATS = {
         "brat",
         ".ann",
         pattern=r"\s*[TREAMN#*]\d*\t\S+ ",
-        drops=(*_PLAIN_TEXT, losses.schemas),
+        drops=(*_PLAIN_TEXT, *_SCHEMAS),
         several_files=True,
     ),
     "mmax2": Format(
@@ -93,8 +96,9 @@ FORMATS = {
         "mmax2.writer",
         ".mmax",
         ("mmax_project",),
-        drops=(*_LAYOUT, losses.spacing, losses.nesting, losses.relation_features, losses.schemas),
+        drops=(*_LAYOUT, losses.spacing, losses.nesting, losses.relation_features, *_SCHEMAS),
         several_files=True,
+        shared=r"common_paths\.xml|(schemes|styles)/.*|.*\.dtd",
     ),
     "sgml": Format(
         "sgml",

@@ -15,7 +15,7 @@ def read(source: Input) -> Iterator[Document]:
     trans, annotations = root.find("Trans"), root.find("annotations")
     if trans is None or annotations is None:
         raise DataError("found no <Trans> and <annotations>, expected both in <ANCOR>", source.name, line_of(root))
-    speech = Speech(trans, source.stem, source.name)
+    speech = Speech(trans, source.document_name(), source.name)
     document = speech.document
 
     def spans(unit: Element) -> list[Span]:

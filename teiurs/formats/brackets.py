@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from teiurs.coreference import CHAIN
+from teiurs.features import as_text
 from teiurs.model import Schema, Span
 
 _BRACKET = re.compile(r"(\(?)([^()|]+)(\)?)")
@@ -22,6 +23,12 @@ class Bracket(NamedTuple):
 def split_brackets(cell: str) -> list[tuple[str, str, str]]:
     """The opening bracket, label and closing bracket of each. A malformed cell is one bare label."""
     return _BRACKET.findall(cell) if _CELL.fullmatch(cell) else [("", cell, "")]
+
+
+def cell_text(value: object) -> str:
+    """On one line and without tabs."""
+    text = as_text(value)
+    return text if text.isprintable() else re.sub("[\t\n\r]", " ", text)
 
 
 def cells(brackets: Iterable[Bracket], separator: str) -> dict[int, str]:

@@ -13,11 +13,12 @@ from teiurs.ids import Ids
 from teiurs.model import Annotation, Document, Relation, Schema, Unit
 from teiurs.offsets import Utf16
 from teiurs.pieces import rename
+from teiurs.problems import wrong_ends
 from teiurs.segmentation import segment_text
 from teiurs.sources import Input, Part
-from teiurs.targets import Files, Target
+from teiurs.targets import CHAIN_ENDS, OTHER_ENDS, Files, Target
 
-_TEXT_BOUND = re.compile(r"(T\S*)\s+(\S+) (\d{1,12} \d{1,12}(?:;\d{1,12} \d{1,12})*)(?:[\t ](.*))?")
+_TEXT_BOUND = re.compile(r"(T\S*)\s+(\S+) (\d{1,12} \d{1,12}(?:;\d{1,12} \d{1,12})*)(?:[\t ](.*))?", re.ASCII)
 _CHAIN_NAME = re.compile(r".+-\d+")
 _CODING = PercentCoding(" ")
 _UNTYPED = "untyped"
@@ -26,7 +27,7 @@ _NOTE = "note"
 
 def read(source: Input) -> Iterator[Document]:
     annotations, text = source.pair(".ann", ".txt")
-    reader = _Reader(Document(source.stem, "", file=annotations.name), annotations)
+    reader = _Reader(Document(source.document_name(), "", file=annotations.name), annotations)
     document = reader.read()
     _choose_text(document, text.text(), reader.quotes)
     settle_spans(document)
@@ -46,7 +47,7 @@ class _Reader:
         self.directed = False
 
     def read(self) -> Document:
-        for number, line in enumerate(re.split("\r\n|\n|\r", self._part.text()), 1):
+        for number, line in enumerate(self._part.lines(), 1):
             if line.strip() and not self._line(number, line.lstrip()):
                 found = f"found {excerpt(line)}, expected a line such as 'T1<tab>Type 0 4<tab>text'"
                 raise DataError(found + resemblance(self._part.data), self._part.name, number)
@@ -90,9 +91,7 @@ class _Reader:
             relation.source, relation.target = names[::-1] if backwards else names
             self.directed |= roles[0].lower().startswith(("ante", "ana"))
         else:
-            self._document.report(
-                "relation-ends", f"relation {relation.id} has {len(ends)} ends, expected 2", relation.line
-            )
+            self._document.report("relation-ends", wrong_ends(relation.id, len(ends)), relation.line)
         self._document.relations.append(relation)
 
 
@@ -103,6 +102,7 @@ def _type(written: str) -> str:
 def _choose_text(document: Document, stored: str, quotes: list[str | None]) -> None:
     """The text may have been saved anew since it was annotated; the quotations tell how it was."""
     unix = stored.replace("\r\n", "\n").replace("\r", "\n")
+    stored = stored if "\n" in stored else unix
     texts = [stored, unix, unix.replace("\n", "\r\n"), f"\ufeff{stored}", unicodedata.normalize("NFC", unix)]
     written = [unit.spans for unit in document.units]
     for text, wide in [*((text, False) for text in texts), (stored, True), (stored, False)]:
@@ -114,10 +114,8 @@ def _choose_text(document: Document, stored: str, quotes: list[str | None]) -> N
         if not wrong:
             return
     for unit, quote in wrong:
-        found = excerpt(document.text_of(unit))
-        document.report(
-            "text-mismatch", f"unit {unit.id} quotes {excerpt(quote or '')}, but the text has {found}", unit.line
-        )
+        message = f"unit {unit.id} quotes {excerpt(quote or '')}, but the text has {excerpt(document.text_of(unit))}"
+        document.report("text-mismatch", message, unit.line)
 
 
 def _is_quoted(text: str, unit: Unit, quote: str | None) -> bool:
@@ -156,12 +154,9 @@ def write(document: Document, target: Target) -> Files:
     for relation in document.relations:
         source, antecedent = (firsts.get(end, end) for end in (relation.source, relation.target))
         if not (names.get(source, "R")[0] == names.get(antecedent, "R")[0] == "T"):
-            target.lose("relations between things other than units and chains")
+            target.lose(OTHER_ENDS)
             continue
-        target.lose(
-            "chains as ends of relations (now their first mentions)",
-            len(firsts.keys() & {relation.source, relation.target}),
-        )
+        target.lose(CHAIN_ENDS, len(firsts.keys() & {relation.source, relation.target}))
         names[relation.id] = ids.numbered("R")
         kind = "Coreference" if not relation.type and is_coreference(relation) else _written_type(relation)
         rows.append(f"{names[relation.id]}\t{kind} Arg1:{names[source]} Arg2:{names[antecedent]}")

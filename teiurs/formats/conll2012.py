@@ -2,17 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import zip_longest
 
-from quintet.errors import DataError, excerpt
+from quintet.errors import DataError, excerpt, warn
 from quintet.framing import Block
 from quintet.sniff import resemblance
 from quintet_ext.tei_tree import EMPTY_FORM
 from teiurs.coreference import MENTION, chains
-from teiurs.features import as_text
-from teiurs.formats.brackets import Bracket, cells, chain_id, chain_schemas, crossing, split_brackets
+from teiurs.formats.brackets import Bracket, cell_text, cells, chain_id, chain_schemas, crossing, split_brackets
 from teiurs.ids import numbers
 from teiurs.losses import other_token_features
 from teiurs.model import Column, Document, LateColumns, Unit
@@ -22,6 +21,7 @@ from teiurs.targets import Target, clusters, overt_tokens
 
 _FRAMING = Documents(rb"# ?end document.*\n")
 _BEGIN = re.compile(r"#\s*begin document\s*(.*?)\s*$")
+_FRAME = re.compile(r"#\s*(begin|end) document")
 _NAME = re.compile(r"\((.*)\);?\s*(?:part\s+(\d+)|__)?")
 _ONTONOTES = ("xpos", "parse", "lemma", "frameset", "sense", "speaker", "entity")
 """The columns after the word. Those of the predicates' arguments follow."""
@@ -29,29 +29,42 @@ _CONLLU = ("lemma", "pos", "xpos", "msd")
 _NOTHING = frozenset(("-", "_", "*", ""))
 _MARK = re.compile(r" *([-_]|\(.*\d.*|.*\d.*\)) *")
 _BLANKS = re.compile(r"[ \t]+")
+_ROW_SHAPES: dict[str, Callable[[list[str]], bool]] = {
+    "a document, a part, a number and a word": lambda row: len(row) > 3 and row[1].isdecimal() and row[2].isdecimal(),
+    "a number and a word": lambda row: len(row) > 1 and row[0][:1].isdecimal(),
+}
 _split = lru_cache(1 << 14)(split_brackets)
 
 
 def read(source: Input) -> Iterator[Document]:
-    return source.records(_FRAMING, lambda block: _documents(block, source.stem))
+    return source.records(_FRAMING, lambda block: _documents(block, source.document_name(block.record)))
 
 
-def _documents(block: Block, stem: str) -> Iterator[Document]:
+def _documents(block: Block, fallback: str) -> Iterator[Document]:
     lines = block.lines()
-    marks = [index for index, line in enumerate(lines) if line.startswith("#") and "\t" not in line.rstrip()]
+    marks = [index for index, line in enumerate(lines) if line.startswith("#") and _is_comment(line)]
     begins = [index for index in marks if _BEGIN.match(lines[index])]
     header = _BEGIN.match(lines[begins[0]]) if begins else None
     if len(begins) > 1 or (begins and not re.match("# ?end document", lines[-1])):
         found = "another document" if len(begins) > 1 else "the end of the file"
-        raise block.error(
-            f"found {found}, expected '#end document'; the file is cut short", (*begins, len(lines) - 1)[1]
-        )
+        place = begins[1] if len(begins) > 1 else len(lines) - 1
+        raise block.error(f"found {found}, expected '#end document'; the file is cut short", place)
+    comments = sum(not _FRAME.match(lines[index]) for index in marks)
     for index in marks:
         lines[index] = ""
     used = [index for index, line in enumerate(lines) if line.strip(" \t")]
     if header or used:
-        name = _name(header[1] if header else "") or (f"{stem}-{block.record + 1}" if block.record else stem)
-        yield _document(block, name, [lines[index] for index in used], used)
+        name = _name(header[1] if header else "") or fallback
+        document = _document(block, name, [lines[index] for index in used], used)
+        document.unread["comments"] += comments
+        yield document
+
+
+def _is_comment(line: str) -> bool:
+    """For a line that begins with #, which may also be the word in a file of two columns."""
+    cells = _BLANKS.split(line.rstrip(" \t"))
+    is_row = line == "#\t" or (len(cells) == 2 and _MARK.fullmatch(cells[1]))
+    return not is_row and "\t" not in line.rstrip()
 
 
 def _name(header: str) -> str:
@@ -65,6 +78,8 @@ def _document(block: Block, name: str, lines: list[str], used: list[int]) -> Doc
     marks = [row.pop() for row in rows]
     columns = list(zip_longest(*rows, fillvalue="")) or [()]
     place, names = _layout(columns)
+    _check_layout(block, rows, used, place)
+    _warn_of_split_words(block, lines, rows, used)
     words = [word.strip(" ") or EMPTY_FORM for word in columns[place]]
     ends = [index for index in range(1, len(used)) if used[index] > used[index - 1] + 1]
     document = from_words(name, words, ends)
@@ -103,6 +118,29 @@ def _layout(columns: Sequence[Sequence[str]]) -> tuple[int, Sequence[str]]:
     if len(columns) > 1 and all(cell[:1].isdecimal() for cell in columns[0]):
         return 1, _CONLLU if len(columns) > 9 else ()
     return 0, ()
+
+
+def _check_layout(block: Block, rows: list[list[str]], used: list[int], place: int) -> None:
+    """One damaged row must not move the words of all the others to another column."""
+    if place == 3 and min(map(len, rows)) > 3:
+        return
+    for expected, fits in _ROW_SHAPES.items():
+        odd = [index for index, row in enumerate(rows) if not fits(row)]
+        if 2 * len(odd) < len(rows):
+            if odd:
+                found = excerpt(block.lines()[used[odd[0]]])
+                raise block.error(f"found {found}, expected {expected}, as in the other lines; mend it", used[odd[0]])
+            return
+
+
+def _warn_of_split_words(block: Block, lines: list[str], rows: list[list[str]], used: list[int]) -> None:
+    """Without tabs, a word with a space in it shows only as a column too many."""
+    for index in range(1, len(rows)):
+        if len(rows[index]) != len(rows[index - 1]) and "\t" not in lines[index] and used[index] == used[index - 1] + 1:
+            found = f"found {len(rows[index]) + 1} columns, and {len(rows[index - 1]) + 1} in the line above"
+            remedy = "if a word holds a space, put tabs between the columns"
+            warn(f"{found}; {remedy}", block.name, block.line + used[index])
+            return
 
 
 def _add_mentions(document: Document, marks: list[str], lines: list[int]) -> None:
@@ -154,12 +192,6 @@ def write(document: Document, target: Target) -> str:
                 )
             lines.append("")
     return "\n".join([*lines, "#end document\n"])
-
-
-def cell_text(value: object) -> str:
-    """On one line and without tabs."""
-    text = as_text(value)
-    return text if text.isprintable() else re.sub("[\t\n\r]", " ", text)
 
 
 def _columns(document: Document, target: Target) -> list[tuple[dict[int, str], str]]:

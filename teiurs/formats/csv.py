@@ -1,8 +1,9 @@
 """Tables of mentions, relations or chains, for spreadsheets and data frames. Features are JSON in the last column."""
 
 import csv
-import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from types import SimpleNamespace
 
 from teiurs import losses
 from teiurs.coreference import chain_of, chains, with_links
@@ -13,7 +14,7 @@ from teiurs.targets import Target
 
 Row = Sequence[object]
 
-_FORMULA = tuple("=+-@\t\r")
+_FORMULA = re.compile(r"\s*[-+=@]|[\t\r]")
 
 
 def _features(features: Features) -> str:
@@ -48,7 +49,7 @@ _TABLES: dict[Table, tuple[Callable[[Document], Iterator[Row]], str, tuple[losse
     "mentions": (
         _mentions,
         "id type chain start end first_token last_token spans text features",
-        (losses.links, losses.other_relations, losses.relation_features, losses.schemas),
+        (losses.links, losses.other_relations, losses.relation_features, losses.schemas, losses.shared_mentions),
     ),
     "relations": (
         _relations,
@@ -63,14 +64,16 @@ _TABLES: dict[Table, tuple[Callable[[Document], Iterator[Row]], str, tuple[losse
 }
 
 
-def _csv(rows: Iterable[Row]) -> str:
+def _as_text(cell: object) -> object:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
-    output = io.StringIO()
-    safe = (
-        [f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA) else cell for cell in row] for row in rows
-    )
-    csv.writer(output, lineterminator="\n").writerows(safe)
-    return output.getvalue()
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _csv(rows: Iterable[Row]) -> str:
+    """The writer quotes a CR in a cell only if its own lines end in CRLF."""
+    lines: list[str] = []
+    csv.writer(SimpleNamespace(write=lines.append)).writerows(map(_as_text, row) for row in rows)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def header(options: WriteOptions) -> str:

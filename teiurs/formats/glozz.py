@@ -18,6 +18,7 @@ from teiurs.ids import Ids
 from teiurs.model import BLANKS, Annotation, Document, Features, Relation, Schema, Span, Unit
 from teiurs.offsets import Utf16
 from teiurs.pieces import in_pieces, join_pieces
+from teiurs.problems import Problem, wrong_ends
 from teiurs.segmentation import segment_text, stretches
 from teiurs.sources import Input
 from teiurs.targets import XML_DECLARATION, Files, Target, escape, lines, tag
@@ -34,23 +35,30 @@ _PARAGRAPH = "paragraph"
 def read(source: Input) -> Iterator[Document]:
     annotations, corpus = source.pair(".aa", ".ac")
     root = annotations.xml()
-    text = _as_annotated(corpus.text(), root, corpus.name)
-    characters = Utf16(text)
+    text, problems = _as_annotated(corpus.text(), root, corpus.name)
     if _TRANSCRIBER.match(text):
-        speech = Speech(parse_xml(text.encode(), corpus.name, "utf-8"), source.stem, corpus.name)
-        offsets = [match.start() for match in _INK.finditer(text) if match[1]]
-        document = speech.document
-        document.file = annotations.name
-        read_annotations(document, root, lambda unit: _spoken(document, speech, offsets, unit, characters))
-        document.units = [unit for unit in document.units if unit.type != _PARAGRAPH]  # They mark Transcriber's tags.
-        yield finished(document, speech)
-        return
-    document = Document(source.stem, text, file=annotations.name)
-    read_annotations(document, root, lambda unit: [_positions(unit, annotations.name, characters)])
+        speech = Speech(parse_xml(text.encode(), corpus.name, "utf-8"), source.document_name(), corpus.name)
+        speech.document.file, speech.document.problems = annotations.name, problems
+        yield _spoken_document(speech, text, root)
+    else:
+        yield _written_document(Document(source.document_name(), text, file=annotations.name, problems=problems), root)
+
+
+def _spoken_document(speech: Speech, markup: str, root: Element) -> Document:
+    document, characters = speech.document, Utf16(markup)
+    offsets = [match.start() for match in _INK.finditer(markup) if match[1]]
+    read_annotations(document, root, lambda unit: _spoken(document, speech, offsets, unit, characters))
+    document.units = [unit for unit in document.units if unit.type != _PARAGRAPH]  # They mark Transcriber's tags.
+    return finished(document, speech)
+
+
+def _written_document(document: Document, root: Element) -> Document:
+    text, characters = document.text, Utf16(document.text)
+    read_annotations(document, root, lambda unit: [_positions(unit, document.file, characters)])
     edges = [edge for unit in document.units if unit.type == _PARAGRAPH for edge in unit.spans[0]]
     document.paragraphs = stretches(text, [edge for edge in edges if 0 <= edge <= len(text)]) if edges else []
     document.units = [unit for unit in document.units if unit.type != _PARAGRAPH or unit.features]
-    yield finished(document, None)
+    return finished(document, None)
 
 
 def finished(document: Document, speech: Speech | None) -> Document:
@@ -63,19 +71,33 @@ def finished(document: Document, speech: Speech | None) -> Document:
     return document
 
 
-def _as_annotated(text: str, root: Element, name: str) -> str:
-    """The text may have been saved anew since it was annotated; the length in `corpusHashcode` tells how it was."""
-    stated = next((item.get("corpusHashcode", "") for item in root.iterchildren("metadata")), "").partition("-")[0]
-    if not stated.isdecimal():
+def _as_annotated(text: str, root: Element, name: str) -> tuple[str, list[Problem]]:
+    """The text may have been saved anew since it was annotated; `corpusHashcode` tells how it was."""
+    stated = next((item.get("corpusHashcode", "") for item in root.iterchildren("metadata")), "")
+    size = stated.partition("-")[0]
+    if not size.isdecimal():
         if nfc(text) != text:
             warn("the text has decomposed letters; if they were composed when it was annotated, units are off", name)
-        return text
-    for encoding, variant in product(("utf-8", "latin-1"), (text, nfc(text), text.replace("\r\n", "\n"))):
+        return text, []
+    if size == str(len(text.encode())):
+        return text, []
+    for variant, encoding in product(_earlier_forms(text), ("utf-8", "cp1252", "latin-1")):
         data = variant.encode(encoding, "replace")
-        if stated in (str(len(data)), str(len(data.rstrip(b"\r\n")))):
-            return variant
-    warn(f"the text has {len(text.encode())} bytes and the annotated one had {stated}, so units may be off", name)
-    return text
+        if size == str(len(data)) and stated in (size, _hashcode(data)):
+            return variant, []
+    message = f"the text has {len(text.encode())} bytes and the annotated one had {size}"
+    return text, [Problem("changed-text", message, name)]
+
+
+def _earlier_forms(text: str) -> Iterator[str]:
+    unix = text.replace("\r\n", "\n").replace("\r", "\n")
+    for form in text, nfc(text), unix, unix.replace("\n", "\r\n"):
+        bare = form.rstrip("\r\n")
+        yield from (form, bare, f"{bare}\n", f"{bare}\r\n")
+
+
+def _hashcode(data: bytes) -> str:
+    return f"{len(data)}-{reduce(lambda value, byte: value * byte % 99999999, data, 1)}"
 
 
 def _positions(unit: Element, file: str | None, characters: Utf16) -> Span:
@@ -112,7 +134,7 @@ def read_annotations(document: Document, root: Element, spans: Callable[[Element
         elif len(members) == 2:
             document.relations.append(Relation(name, kind, members[0], members[1], features, line))
         else:
-            document.report("relation-ends", f"relation {name} has {len(members)} terms, expected 2", line)
+            document.report("relation-ends", wrong_ends(name, len(members)), line)
             features["@target"] = " ".join(f"#{member}" for member in members)
             document.relations.append(Relation(name, kind, "", "", features, line))
 
@@ -121,11 +143,11 @@ def _features(element: Element) -> Features:
     features: Features = {}
     for feature in element.iterfind("characterisation/featureSet/feature"):
         add_value(features, feature.get("name", ""), text_of(feature))
+    if element.findtext("characterisation/type") == _PARAGRAPH:
+        return features
     implied = _implied_metadata(element.get("id", ""))
     for fact in element.iterfind("metadata/{*}*"):
-        if (value := text_of(fact).strip()) != implied.get(local_name(fact)) and element.findtext(
-            "characterisation/type"
-        ) != _PARAGRAPH:
+        if (value := text_of(fact).strip()) != implied.get(local_name(fact)):
             features[_METADATA + local_name(fact)] = value
     return features
 
@@ -143,9 +165,8 @@ def write(document: Document, target: Target) -> Files:
     annotations = replace(document, units=paragraphs + document.units).annotations()
     names = {item.id: item.id if _ID.fullmatch(item.id) else ids.numbered("teiurs_") for item in annotations}
     kinds = {item.id: type(item).__name__.lower() for item in annotations}
-    characters, data = Utf16(document.text), document.text.encode()
-    code = reduce(lambda value, byte: value * byte % 99999999, data, 1)
-    elements = [tag("metadata", values={"corpusHashcode": f"{len(data)}-{code}"})]
+    characters = Utf16(document.text)
+    elements = [tag("metadata", values={"corpusHashcode": _hashcode(document.text.encode())})]
     for item in annotations:
         content = [
             *_description(item, names[item.id]),

@@ -30,7 +30,7 @@ def _documents(block: Block, source: Input) -> Iterator[Document]:
     words = [word.strip(BLANKS) for sentence in sentences for word in sentence]
     paragraphs = _spans(block, record.pop("paragraphs", []), "paragraphs")
     document = from_words(
-        str(record.pop("doc_key", f"{source.stem}-{block.line}")),
+        str(record.pop("doc_key", f"{source.document_name()}-{block.line}")),
         [word or EMPTY_FORM for word in words],
         accumulate(map(len, sentences)),
         [last + 1 for _, last in paragraphs if 0 <= last < len(words)],
@@ -66,13 +66,17 @@ def _is_list_of(value: Any, kind: type) -> bool:
 
 
 def _spans(block: Block, value: Any, key: str) -> list[Span]:
-    if not _is_list_of(value, list) or not all(
-        len(pair) == 2 and type(pair[0]) is type(pair[1]) is int for pair in value
-    ):
-        raise block.error(
-            f"found {excerpt(json.dumps(value))} in '{key}', expected [first, last] pairs of token indexes"
-        )
-    return list(value)
+    if _is_list_of(value, list) and all(len(pair) == 2 for pair in value):
+        if all(type(first) is type(last) is int for first, last in value):
+            return list(value)
+        if all(map(_is_whole, chain.from_iterable(value))):
+            return [(int(first), int(last)) for first, last in value]
+    raise block.error(f"found {excerpt(json.dumps(value))} in '{key}', expected [first, last] pairs of token indexes")
+
+
+def _is_whole(number: Any) -> bool:
+    """Data frames write 3.0 for 3."""
+    return type(number) is int or (type(number) is float and number.is_integer())
 
 
 def _add_clusters(document: Document, block: Block, value: Any, layer: str) -> None:

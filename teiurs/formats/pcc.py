@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from quintet.errors import DataError, excerpt
 from quintet.safexml import XML_ID, Element, line_of, text_of
+from quintet.text import nfc
 from teiurs.checking import settle_spans
 from teiurs.coreference import CHAIN, MENTION
 from teiurs.detection import PCC_LAYERS
@@ -21,7 +22,7 @@ _STRING_RANGE = re.compile(r"(.*)#string-range\(([^,]+),\s*(\d{1,9}),\s*(\d{1,9}
 
 def read(source: Input) -> Iterator[Document]:
     mentions, words, segments = (source.beside(f"{layer}.xml") for layer in PCC_LAYERS[1:])
-    name = source.path.absolute().parent.name if source.path else source.stem
+    name = source.path.absolute().parent.name if source.path else source.document_name()
     document = Document(name, "", file=mentions.name)
     places = _places(document, source, segments.xml(), segments.name)
     tokens = _add_tokens(document, words.xml(), words.name, places)
@@ -82,7 +83,7 @@ def _add_tokens(document: Document, root: Element, file: str, places: dict[str, 
         tokens.starts.append(start)
         tokens.ends.append(end)
         features, form = _features(reader, segment), document.text[start:end]
-        if str(features.get("orth", form)).split() != form.split():
+        if nfc(str(features.get("orth", form))).split() != nfc(form).split():
             message = f"found the word {excerpt(str(features['orth']))} where the text has {excerpt(form)}"
             raise DataError(f"{message}; restore the text that was annotated", file, line_of(segment))
         for name, value in _analysis(features).items():

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from quintet.errors import DataError
 from quintet.framing import Block
 from quintet.sniff import resemblance
 from teiurs.checking import settle_spans
@@ -28,7 +29,7 @@ _UNIT_TYPE = "UNIT"
 
 
 def read(source: Input) -> Iterator[Document]:
-    return source.records(_FRAMING, lambda block: _Scanner(block, source.stem).documents())
+    return source.records(_FRAMING, lambda block: _Scanner(block, source.document_name(block.record)).documents())
 
 
 def _unescaped(text: str) -> str:
@@ -50,7 +51,7 @@ class _Draft:
 class _Scanner:
     def __init__(self, block: Block, stem: str) -> None:
         self._block, self._draft, self._line, self._part = block, _Draft(), block.line, ""
-        self._stem = self._name = f"{stem}-{block.record + 1}" if block.record else stem
+        self._stem = self._name = stem
 
     def documents(self) -> Iterator[Document]:
         source, done, naming = self._block.data.decode(), 0, False
@@ -87,9 +88,7 @@ class _Scanner:
                 unit = draft.opened.pop()
                 unit.spans = ((unit.spans[0][0], draft.length),)
             else:
-                raise self._block.error(
-                    "found </COREF> where no mention is open; remove it", self._line - self._block.line
-                )
+                raise DataError("found </COREF> where no mention is open; remove it", self._block.name, self._line)
         elif name == "DOC" and closes:
             yield self._document()
             self._name, self._part = self._stem, ""
@@ -104,8 +103,8 @@ class _Scanner:
     def _document(self) -> Document:
         draft, self._draft = self._draft, _Draft()
         if draft.opened:
-            line = (draft.opened[0].line or 0) - self._block.line
-            raise self._block.error("found a <COREF> that is never closed; add </COREF>", line)
+            message = "found a <COREF> that is never closed; add </COREF>"
+            raise DataError(message, self._block.name, draft.opened[0].line)
         whole = "".join(draft.texts)
         shift, end = trimmed(whole, 0, len(whole))
         text = whole[shift:end] + "\n"

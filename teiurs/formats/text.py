@@ -10,6 +10,6 @@ from teiurs.sources import Input
 def read(source: Input) -> Iterator[Document]:
     text = source.whole().text().replace("\r\n", "\n").replace("\r", "\n")
     if text.strip():
-        document = Document(source.stem, text, file=source.name)
+        document = Document(source.document_name(), text, file=source.name)
         segment_text(document, tokenised=False)
         yield document

@@ -21,7 +21,7 @@ _VOCAL = ("noise", "pronounce")
 
 
 def read(source: Input) -> Iterator[Document]:
-    yield Speech(source.whole().xml(), source.stem, source.name).completed()
+    yield Speech(source.whole().xml(), source.document_name(), source.name).completed()
 
 
 @dataclass

@@ -4,12 +4,13 @@ import io
 import posixpath
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from urllib.parse import quote
 
 from lxml import etree
 
 from quintet.errors import DataError, excerpt
+from quintet.outputs import Writable, open_output
 from quintet.safexml import Element
 from teiurs.checking import merged
 from teiurs.coreference import CHAIN, MENTION, chain_of, chains, with_chain_schemas
@@ -17,15 +18,13 @@ from teiurs.detection import ZIP_MAGIC
 from teiurs.formats.tei import reader
 from teiurs.formats.tei.annotating import AnnotatedText
 from teiurs.formats.tei.groups import LayerWriter, Style, typed
-from teiurs.formats.tei.markup import TEI
+from teiurs.formats.tei.markup import TEI, text_url
 from teiurs.formats.tei.skeleton import header, tei_element
 from teiurs.formats.tei.writer import finish_text, serialise
 from teiurs.model import Document, Features, Span, Unit
 from teiurs.pieces import in_pieces
-from teiurs.sources import Input, Part, stem_of
+from teiurs.sources import MAX_FILE, Input, Part, stem_of, too_large
 from teiurs.targets import WIDENED, XML_DECLARATION, Files, Target, lines, tag
-
-MAX_MEMBER = 512 << 20
 
 _NAMESPACE = "http://textometrie.org/1.0"
 _TYPES = {MENTION: "MENTION", CHAIN: "CHAINE"}
@@ -37,26 +36,27 @@ class _Archive:
 
     def __init__(self, source: Input) -> None:
         self.options, self._name = source.options, source.name
-        self._data, self.folder = source.whole().data, ""
-        try:
-            self._zip = zipfile.ZipFile(io.BytesIO(self._data))
-        except Exception as error:  # zipfile lets the errors of what it calls through.
-            raise self._damaged(error) from error
+        self.folder, data = "", source.whole().data
+        with self._unpacking():
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
         self.members = {posixpath.normpath(member.filename): member for member in self._zip.infolist()}
 
-    def _damaged(self, error: Exception) -> DataError:
-        return DataError(f"found a truncated or damaged zip archive ({error}); copy or export it again", self._name)
+    @contextmanager
+    def _unpacking(self) -> Iterator[None]:
+        try:
+            yield
+        except MemoryError:
+            raise
+        except Exception as error:  # zipfile lets the errors of what it calls through.
+            message = f"found a truncated or damaged zip archive ({error}); copy or export it again"
+            raise DataError(message, self._name) from error
 
     def part(self, name: str) -> Part:
-        try:
-            with self._zip.open(self.members[name]) as stream:
-                data = stream.read(MAX_MEMBER) if self.members[name].file_size <= MAX_MEMBER else None
-        except Exception as error:
-            raise self._damaged(error) from error
-        if data is None:
-            limit = f"{MAX_MEMBER >> 20} MiB, which is the limit"
-            raise DataError(f"found {excerpt(name)} to unpack to over {limit}; unpack it yourself", self._name)
-        return Part(f"{self._name}/{name}", data, self.options.encoding)
+        member, path = self.members[name], f"{self._name}/{name}"
+        if member.file_size > MAX_FILE:
+            raise too_large(path)
+        with self._unpacking(), self._zip.open(member) as stream:
+            return Part(path, stream.read(member.file_size), self.options.encoding)
 
     def beside(self, *candidates: str) -> Part:
         paths = (posixpath.normpath(posixpath.join(self.folder, candidate)) for candidate in candidates)
@@ -75,7 +75,7 @@ def read(source: Input) -> Iterator[Document]:
         raise DataError("found a zip archive without a file named *-urs.xml, expected an export from TXM", source.name)
     for name in names:
         archive.folder = posixpath.dirname(name)
-        yield reader.read_part(archive.part(name), archive, stem_of(name) if names[1:] else source.stem)
+        yield reader.read_part(archive.part(name), archive, stem_of(name) if names[1:] else source.document_name())
 
 
 def write(document: Document, target: Target) -> Files:
@@ -90,7 +90,7 @@ def write(document: Document, target: Target) -> Files:
     own = finish_text(text, [])
     etree.cleanup_namespaces(text.root, top_nsmap={"txm": _NAMESPACE})
     folders = ("annotations/", "texts/", "../texts/") if target.archive else ("", "", "")
-    pattern = f"{folders[2]}{quote(target.stem)}.xml#$1"
+    pattern = f"{folders[2]}{text_url(target.stem)}#$1"
     prefix = tag("prefixDef", values={"ident": "text", "matchPattern": "(.+)", "replacementPattern": pattern})
     stand_off = tag(
         "standOff", lines([tag("soHeader", tag("encodingDesc", tag("listPrefixDef", prefix))), annotations], 1)
@@ -133,7 +133,7 @@ def _with_referents(document: Document) -> Document:
 
 def _pack(word: Element, features: Features, target: Target) -> Features:
     """Gives a word TXM's shape, and returns the features that are not plain text."""
-    form = etree.Element(f"{{{_NAMESPACE}}}form")
+    form = word.makeelement(f"{{{_NAMESPACE}}}form")
     form.text, word.text, word.tag = word.text, None, f"{TEI}w"
     form.extend(word)
     word.append(form)
@@ -144,10 +144,11 @@ def _pack(word: Element, features: Features, target: Target) -> Features:
     return {name: value for name, value in features.items() if name not in plain}
 
 
-def zipped(files: Files, stem: str) -> bytes:
+def write_archive(files: Files, folder: str, output: Writable) -> None:
     """The same bytes for the same files: members carry no date."""
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as packed:
         for name, text in files.items():
-            packed.writestr(zipfile.ZipInfo(f"{stem}/{name}"), text, zipfile.ZIP_DEFLATED)
-    return data.getvalue()
+            packed.writestr(zipfile.ZipInfo(f"{folder}/{name}"), text, zipfile.ZIP_DEFLATED)
+    with open_output(output) as stream:
+        stream.write(data.getvalue())

@@ -4,6 +4,7 @@ import pytest
 
 import teiurs
 from quintet import DataError
+from teiurs import alignment
 from tests.teiurs.documents import SAMPLES, bracketed, dump, load, stream, tei, texts, words
 
 
@@ -124,3 +125,10 @@ def test_a_typed_layer_gives_its_types_to_the_mentions_that_it_shares():
     layer = document("a(1) b")
     layer.units[0].type = "person"
     assert next(teiurs.merge(document("a(1) b(1)"), layer)).units[0].features == {"type": "person"}
+
+
+def test_long_texts_are_aligned_across_windows_and_a_long_insertion(monkeypatch):
+    monkeypatch.setattr(alignment, "_WINDOW", 40)
+    key = [f"w{n}({n % 7})" if n % 5 else "du" for n in range(1, 100)] + [f"x{n}({n % 7})" for n in range(300)]
+    response = [*key[:200], *["extra"] * 100, *key[200:]]
+    assert teiurs.score(document(" ".join(key)), document(" ".join(response).replace("du", "de le")))["bcub"].f1 == 1

@@ -11,8 +11,7 @@ from typing import Any
 from quintet import conll
 from quintet.conll import FORM, ID, MISC, Row
 from teiurs.coreference import Chain, chain_of, chains, has_own_type, is_associative, is_coreference, kind_of
-from teiurs.formats.brackets import Bracket, cells, crossing
-from teiurs.formats.conll2012 import cell_text
+from teiurs.formats.brackets import Bracket, cell_text, cells, crossing
 from teiurs.formats.corefud import (
     COLUMNS,
     DECLARATION,

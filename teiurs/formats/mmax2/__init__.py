@@ -3,5 +3,7 @@
 import re
 
 POINTERS = re.compile(r"([\w.-]+:)?markable_\w+(;([\w.-]+:)?markable_\w+)*;?")
+SET = re.compile(r"set_\w+")
+NO_VALUE = "empty"
 UNIT_TYPE = "unit_type"
 """The attribute for a type that is not `mention`."""

@@ -10,13 +10,12 @@ from quintet.safexml import Element, line_of, local_name, text_of
 from quintet_ext.tei_tree import EMPTY_FORM
 from teiurs.checking import settle_spans, turned
 from teiurs.coreference import BRIDGING, CHAIN, MENTION, SPLIT, is_chain, is_coreference
-from teiurs.formats.mmax2 import POINTERS, UNIT_TYPE
+from teiurs.formats.mmax2 import NO_VALUE, POINTERS, SET, UNIT_TYPE
 from teiurs.model import BLANKS, Document, Relation, Schema, Span, Unit
-from teiurs.problems import Problem
+from teiurs.problems import Problem, repeated_id
 from teiurs.segmentation import add_sentences, from_words
 from teiurs.sources import Input
 
-_SET = re.compile(r"set_\w+")
 _COREFERENCE_LEVEL = re.compile(r"(?i).*coref.*|(prim|sec)mark|phrase|mentions?|markables?|anaphora|entit(y|ies)")
 _SET_NAME = re.compile(r"(?i)set|class|chain|member")
 _DIVISIONS = {"sentence": re.compile(r"(?i)sent(ence)?s?"), "paragraph": re.compile(r"(?i)paragraphs?")}
@@ -33,7 +32,7 @@ class _Level:
 
     def has_links(self) -> bool:
         values = (str(value) for markable in self.markables for key, value in markable.items() if key != "id")
-        return any(_SET.fullmatch(value) or POINTERS.fullmatch(value) for value in values)
+        return any(SET.fullmatch(value) or POINTERS.fullmatch(value) for value in values)
 
 
 def read(source: Input) -> Iterator[Document]:
@@ -44,25 +43,34 @@ def read(source: Input) -> Iterator[Document]:
     base, folder = (
         (paths.findtext(key) or "").strip().replace("\\", "/") for key in ("basedata_path", "markable_path")
     )
-    words = list(source.beside(*_spellings(base, name)).xml().iter("{*}word"))
+    basedata = source.beside(*_spellings(base, name))
+    words = list(basedata.xml().iter("{*}word"))
     levels = list(_levels(source, paths, folder))
     indexes = {word.get("id", ""): index for index, word in reversed(list(enumerate(words)))}
     sentences, paragraphs = ([*_ends(levels, kind, indexes)] for kind in _DIVISIONS)
-    document = from_words(
-        source.stem, [text_of(word).strip(BLANKS) or EMPTY_FORM for word in words], sentences, paragraphs
-    )
+    document = _text(source.document_name(), words, sentences, paragraphs)
     document.file = source.name
     for index, word in enumerate(words):
-        document.tokens.empty.update([] if text_of(word).strip(BLANKS) else [index])
-        for key, value in word.items():
-            document.tokens.features.setdefault(str(key), {})[index] = value
-    document.tokens.features.pop("id", None)
+        if (key := word.get("id")) and indexes[key] != index:
+            message, mend = repeated_id(key, is_wanted=True)
+            document.problems.append(Problem("duplicate-id", message, basedata.name, line_of(word), mend))
     _add_levels(document, [level for level in levels if not any(map(level.is_division, _DIVISIONS))], indexes)
     settle_spans(document)
     if not sentences:
         document.sentences = []
         add_sentences(document)
     yield document
+
+
+def _text(name: str, words: list[Element], sentence_ends: list[int], paragraph_ends: list[int]) -> Document:
+    forms = [text_of(word).strip(BLANKS) for word in words]
+    document = from_words(name, [form or EMPTY_FORM for form in forms], sentence_ends, paragraph_ends)
+    document.tokens.empty = {index for index, form in enumerate(forms) if not form}
+    for index, word in enumerate(words):
+        for key, value in word.items():
+            document.tokens.features.setdefault(str(key), {})[index] = value
+    document.tokens.features.pop("id", None)
+    return document
 
 
 def _spellings(folder: str, name: str) -> list[str]:
@@ -111,9 +119,9 @@ def _add_levels(document: Document, levels: list[_Level], indexes: dict[str, int
             for key, value in values.items():
                 if POINTERS.fullmatch(value):
                     document.relations += _pointers(unit, level, key, values)
-                elif _SET.fullmatch(value) or (is_chain(key) and _SET_NAME.search(key) and value not in ("empty", "")):
+                elif SET.fullmatch(value) or (is_chain(key) and _SET_NAME.search(key) and value not in (NO_VALUE, "")):
                     sets[key, f"{level.name}.{value}"].append(unit.id)
-                elif value != "empty":
+                elif value != NO_VALUE:
                     unit.features[key] = value
     document.schemas = [Schema("", CHAIN if is_chain(key) else key, tuple(ids)) for (key, _), ids in sets.items()]
 

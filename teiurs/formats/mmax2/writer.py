@@ -2,11 +2,11 @@
 
 from teiurs.coreference import chain_of, chains, has_own_type
 from teiurs.features import as_text
-from teiurs.formats.mmax2 import POINTERS, UNIT_TYPE
+from teiurs.formats.mmax2 import NO_VALUE, POINTERS, SET, UNIT_TYPE
 from teiurs.ids import xml_name
 from teiurs.model import Document
 from teiurs.segmentation import sentence_runs
-from teiurs.targets import XML_DECLARATION, Files, Target, escape, lines, tag, token_runs
+from teiurs.targets import CHAIN_ENDS, OTHER_ENDS, XML_DECLARATION, Files, Target, escape, lines, tag, token_runs
 
 _LEVELS = ("coref", "other", "sentence", "paragraph")
 """All the documents in a folder share one list of levels."""
@@ -18,7 +18,7 @@ def write(document: Document, target: Target) -> Files:
     levels["sentence"] = [{"span": _span([run])} for run in sentence_runs(document)]
     runs = (tokens.covering(*span) for span in document.paragraphs if len(document.paragraphs) > 1)
     levels["paragraph"] = [{"span": _span([run])} for run in runs if run]
-    names = {name: column for name, column in tokens.features.items() if xml_name(name) == name != "id"}
+    names = {name: column for name, column in tokens.features.items() if _is_free(name)}
     target.lose("token features whose names cannot be attributes", len(tokens.features) - len(names))
     elements = []
     for index, word in enumerate(words):
@@ -42,6 +42,14 @@ def write(document: Document, target: Target) -> Files:
     return {name: target.xml(f"{XML_DECLARATION}{text}\n") for name, text in files.items()} | _shared_files()
 
 
+def _is_free(name: str) -> bool:
+    return xml_name(name) == name and name not in ("id", "xmlns", "mmax_level", UNIT_TYPE)
+
+
+def _is_reserved(value: str) -> bool:
+    return value == NO_VALUE or bool(SET.fullmatch(value) or POINTERS.fullmatch(value))
+
+
 def _span(runs: list[range]) -> str:
     return ",".join(f"word_{run[0] + 1}" + f"..word_{run[-1] + 1}" * (len(run) > 1) for run in runs)
 
@@ -58,10 +66,11 @@ def _markables(document: Document, target: Target) -> dict[str, list[dict[str, s
             continue
         level = "coref" if unit.id in owners else "other"
         values = {"id": f"markable_{len(levels[level]) + 1}", "span": _span(runs)}
-        values |= {"coref_class": sets.get(owners[unit.id].id, "empty")} if level == "coref" else {}
+        values |= {"coref_class": sets.get(owners[unit.id].id, NO_VALUE)} if level == "coref" else {}
         values |= {UNIT_TYPE: unit.type} if has_own_type(unit) else {}
-        free = {key: as_text(v) for key, v in unit.features.items() if xml_name(key) == key and key not in values}
+        free = {key: as_text(v) for key, v in unit.features.items() if _is_free(key) and key not in values}
         target.lose("unit features whose names cannot be attributes", len(unit.features) - len(free))
+        target.lose("unit features whose values read as links or as none", sum(map(_is_reserved, free.values())))
         levels[level].append(values := values | free)
         written[unit.id] = level, values
     for relation in document.relations:
@@ -70,11 +79,9 @@ def _markables(document: Document, target: Target) -> dict[str, list[dict[str, s
             for end in (relation.source, relation.target)
         ]
         if not written.keys() >= set(ends):
-            target.lose("relations between things other than units and chains")
+            target.lose(OTHER_ENDS)
             continue
-        target.lose(
-            "chains as ends of relations (now their first mentions)", ends != [relation.source, relation.target]
-        )
+        target.lose(CHAIN_ENDS, ends != [relation.source, relation.target])
         (level, values), (other, antecedent) = (written[end] for end in ends)
         key, pointer = xml_name(relation.type or "antecedent"), f"{other}:" * (other != level) + antecedent["id"]
         key += "_pointer" * ((key in values and not POINTERS.fullmatch(values[key])) or key == "id")

@@ -28,9 +28,8 @@ class AnnotatedText:
         wanted = [annotation.id for annotation in document.annotations()]
         has_features = bool(document.tokens.features.keys() - {"speaker"})
         needs_words = mechanism == "words" or has_features
-        self.root, self._text, self.transcript = self._own() or self._new(
-            wanted, needs_words or not document.tokens.derived
-        )
+        marks_words = needs_words or not document.tokens.derived
+        self.root, self._text, self.transcript = self._own() or self._new(wanted, marks_words)
         if needs_words and len(self.transcript.starts) < len(document.tokens):
             self.transcript = mark_words(self._text, self.transcript, document)
         self.ids = Ids(ids_in(self.root))

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from quintet.errors import excerpt
 from quintet.safexml import XML_ID, Element, line_of, local_name
-from teiurs.formats.tei.editing import select
+from teiurs.formats.tei.corpus import CorpusIds
+from teiurs.formats.tei.editing import ids_in, select
 from teiurs.formats.tei.markup import POINTING, addressable, attribute, attributes_of, is_annotation
 from teiurs.problems import Problem, repeated_id
 
@@ -13,21 +14,7 @@ NAME = re.compile(r"[^\W\d][\w.\u00b7\u0300-\u036f-]*")
 SECONDS = re.compile(r"(?!\d{4}$)\d+(\.\d+)?")
 """A number that is not a year."""
 
-_POINTERS = {
-    "ana",
-    "who",
-    "start",
-    "end",
-    "synch",
-    "since",
-    "origin",
-    "corresp",
-    "next",
-    "prev",
-    "from",
-    "to",
-    "target",
-}
+_POINTERS = re.compile("ana|who|start|end|synch|since|origin|corresp|next|prev|from|to|target")
 _QUIRKS = {
     "*[not(namespace-uri())]": "elements are outside the TEI namespace",
     "*[@tei:*]": "attributes are in the TEI namespace",
@@ -48,6 +35,16 @@ def check_markup(root: Element, file: str) -> list[Problem]:
     return [Problem(rule, message, file, line_of(element), mend) for element, rule, message, mend in problems]
 
 
+def check_corpus_ids(root: Element, earlier: CorpusIds, file: str) -> list[Problem]:
+    """Pointers are read within their own document, so renaming is the one right answer."""
+    repeated = earlier.add(ids_in(root))
+    return [
+        Problem("duplicate-id", f"the id {name} is also used in an earlier document", file, line_of(item), "renamed")
+        for item in root.iter("{*}*")
+        if (name := item.get(XML_ID)) in repeated
+    ]
+
+
 Finding = tuple[Element, str, str, str | None]
 """Where, the rule, the message and the mend."""
 
@@ -58,7 +55,8 @@ def _id(element: Element) -> str | None:
 
 def _pointers(element: Element) -> Iterator[tuple[str, str]]:
     for key, value in attributes_of(element).items():
-        yield from ((key, pointer) for pointer in value.split() if key in _POINTERS)
+        if _POINTERS.fullmatch(key):
+            yield from ((key, pointer) for pointer in value.split())
 
 
 def _id_problems(root: Element, annotations: set[Element]) -> Iterator[Finding]:

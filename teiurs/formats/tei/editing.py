@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeAlias, cast
 
-from lxml import etree
-
 from quintet.safexml import XML_ID, Element, parse_xml
 from teiurs.formats.tei.markup import NAMESPACE, TEI
 
@@ -16,8 +14,9 @@ _LOCAL_POINTER = re.compile(r"(?<!\S)#[^\s(]+(?:\([^)]*\))?")
 _NAME_IN_POINTER = re.compile(r"(?<=[#(,])[^\s#(),]+(?![^\s#(),]*\()")
 
 
-def make(name: str, values: Mapping[str, str] | None = None) -> Element:
-    return etree.Element(TEI + name, dict(values or {}), {None: NAMESPACE})  # type: ignore[dict-item]
+def make(near: Element, name: str, values: Mapping[str, str] | None = None) -> Element:
+    """An element for the tree that `near` is in. One that is made on its own gets a whole document to stand in."""
+    return near.makeelement(TEI + name, dict(values or {}), {None: NAMESPACE})  # type: ignore[dict-item]
 
 
 def fragment(xml: str) -> Element:
@@ -124,11 +123,8 @@ def ids_in(root: Element) -> list[str]:
 
 
 def pointed_to(root: Element) -> set[str]:
-    return set(
-        _NAME_IN_POINTER.findall(
-            " ".join(select(root, "descendant-or-self::*/@*[contains(., '#') and name() != 'xml:id']"))
-        )
-    )
+    values = select(root, "descendant-or-self::*/@*[contains(., '#') and name() != 'xml:id']")
+    return set(_NAME_IN_POINTER.findall(" ".join(values)))
 
 
 def rename_ids(root: Element, names: Mapping[str, str]) -> None:

@@ -14,6 +14,7 @@ from teiurs.formats.tei.markup import TEI, attributes_of, kind_in, library_name
 from teiurs.formats.tei.places import POINTER, Places
 from teiurs.formats.tei.structures import StructureReader, as_word
 from teiurs.model import Document, Features, Relation, Schema, Sentence, Span, Unit
+from teiurs.problems import wrong_ends
 from teiurs.segmentation import trimmed
 
 Values = dict[str, Any]
@@ -166,8 +167,7 @@ class LayerReader:
             relation.source, relation.target = ends
             del values["target"]
         else:
-            message = f"relation {relation.id} has {len(ends)} end{'s' * (len(ends) != 1)}, expected 2"
-            self._document.report("relation-ends", message, relation.line)
+            self._document.report("relation-ends", wrong_ends(relation.id, len(ends)), relation.line)
         relation.features = self._features(values, relation.line)
         self._document.relations.append(relation)
         if not functions:

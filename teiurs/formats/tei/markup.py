@@ -1,9 +1,11 @@
 """What TEI's elements mean for the text and for the URS layer."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 from quintet.safexml import Element, local_name
 from quintet_ext.tei_tree import Role, Spacing, Transcript
@@ -77,6 +79,11 @@ def addressable(root: Element) -> Iterator[Element]:
     yield from root.iter("{*}*")
     for corpus in root.iterancestors():
         yield from corpus.iterfind("{*}teiHeader//{*}*")
+
+
+def text_url(stem: str) -> str:
+    """How a file of annotations names the file of its text."""
+    return quote(os.fsencode(stem)) + ".xml"
 
 
 def text_element(root: Element) -> Element | None:

@@ -20,8 +20,8 @@ def mark_words(text: Element, transcript: Transcript, document: Document) -> Tra
     tokens = document.tokens
     for start, end, following in zip(tokens.starts, tokens.ends, [*tokens.starts[1:], -1], strict=False):
         if start not in marked:
-            word = make(word_name(document.text[start:end]), {"join": "right"} if end == following else {})
-            pairs.append((word, marker := make("anchor")))
+            word = make(text, word_name(document.text[start:end]), {"join": "right"} if end == following else {})
+            pairs.append((word, marker := make(text, "anchor")))
             insertions += [(transcript.raw(start), True, word), (transcript.raw(end - 1) + 1, False, marker)]
     insert_all(text, insertions)
     for word, marker in pairs:
@@ -69,7 +69,7 @@ class Pointing:
 
     def _anchor(self, offset: int) -> str:
         if offset not in self._anchors:
-            self._anchors[offset] = make("anchor", {XML_ID: self._ids.numbered("a"), "type": OURS})
+            self._anchors[offset] = make(self._text, "anchor", {XML_ID: self._ids.numbered("a"), "type": OURS})
         return self._id(self._anchors[offset], "a")
 
     def _string_range(self, span: Span) -> str:

@@ -13,7 +13,8 @@ from quintet.safexml import Element, iter_xml, line_of, local_name, text_of
 from quintet_ext.tei_tree import Role, Spacing, StandOff, Transcript
 from teiurs.checking import settle_links, settle_spans
 from teiurs.coreference import CHAIN, is_chain, is_coreference, mention_types
-from teiurs.formats.tei.check import check_markup
+from teiurs.formats.tei.check import check_corpus_ids, check_markup
+from teiurs.formats.tei.corpus import CorpusIds
 from teiurs.formats.tei.layer import LayerReader, Libraries, units_in
 from teiurs.formats.tei.markup import (
     TEXT_LIBRARY,
@@ -34,7 +35,7 @@ from teiurs.problems import Problem, repeated_id
 from teiurs.sources import Input, Part, skipping, stem_of
 
 _TEXT_FOLDERS = ("", "../xml/", "../texts/", "../txm/")
-_TWO_ROOTS = re.compile(rb"\A(\s*(?:<\?.*?\?>\s*)*)(<text\b)")
+_FIRST_ROOT = re.compile(r"(?s)\A\s*(?:(?:<\?.*?\?>|<!--.*?-->)\s*)*+")
 
 
 class Folder(Protocol):
@@ -65,13 +66,13 @@ def read(source: Input) -> Iterator[Document]:
     part = source.whole()
     fragment = source.root == "text"
     if fragment:  # As the paper prints it.
-        part = replace(part, data=_TWO_ROOTS.sub(rb"\1<TEI>\2", part.data) + b"</TEI>")
+        part = Part(part.name, _FIRST_ROOT.sub(r"\g<0><TEI>", f"{part.text()}</TEI>").encode(), "utf-8")
     file = _File(part.name, part.xml())
-    annotations = None if any(units_in(file.stand_off)) else source.annotation_file()
-    if annotations:
-        document = _document(_File(str(annotations), source.part(annotations).xml()), source, source.stem, file)
+    name = source.document_name()
+    if not any(units_in(file.stand_off)) and (path := source.annotation_file()):
+        document = _document(_File(str(path), source.part(path).xml()), source, name, file)
     else:
-        document = _document(file, source, source.stem)
+        document = _document(file, source, name)
     if fragment:
         document.report("dialect", "the file has no <TEI> root and no header", 1, "added")
     yield document
@@ -82,12 +83,12 @@ def read_part(part: Part, folder: Folder, name: str) -> Document:
 
 
 def _corpus(source: Input) -> Iterator[Document]:
-    corpus = None
-    for number, root in enumerate(iter_xml(source.stream.chunks(), source.name, ["TEI"], source.options.encoding), 1):
+    corpus, ids = None, CorpusIds()
+    for index, root in enumerate(iter_xml(source.stream.chunks(), source.name, ["TEI"], source.options.encoding)):
         corpus = root.getroottree().getroot()
         with skipping(source.options):
-            name = source.stem if number == 1 else f"{source.stem}-{number}"
-            document = _document(_File(source.name, root), source, name)
+            document = _document(_File(source.name, root), source, source.document_name(index))
+            document.problems += check_corpus_ids(root, ids, source.name) if source.options.thorough else []
             document.markup = document.markup and replace(document.markup, corpus_header=corpus.find("{*}teiHeader"))
             yield document
     if corpus is not None and corpus.find("{*}standOff") is not None:
@@ -97,8 +98,7 @@ def _corpus(source: Input) -> Iterator[Document]:
 def _document(file: _File, folder: Folder, name: str, text_file: _File | None = None) -> Document:
     prefixes, path = _text_prefixes(file)
     if path is not None and text_file is None:
-        names = filter(None, (os.path.basename(path), f"{stem_of(file.name)}.xml"))
-        part = folder.beside(*filter(None, [path]), *(other + item for item in names for other in _TEXT_FOLDERS))
+        part = folder.beside(*_text_paths(path, file.name))
         text_file = _File(part.name, part.xml())
     text_file = text_file or file
     if (text := text_element(text_file.root)) is None:
@@ -116,6 +116,13 @@ def _document(file: _File, folder: Folder, name: str, text_file: _File | None = 
     complete(document, transcript, text_file.root)
     _check(document, transcript, file, text_file, folder.options.thorough)
     return document
+
+
+def _text_paths(stated: str, own: str) -> list[str]:
+    """Corpora get rearranged, so the text is also looked for by name, though not in the annotation file itself."""
+    names = filter(None, (os.path.basename(stated), f"{stem_of(own)}.xml"))
+    paths = [stated, *(folder + name for name in names for folder in _TEXT_FOLDERS)]
+    return [path for path in paths if path not in ("", os.path.basename(own))]
 
 
 def _name(file: _File, fallback: str) -> str:
@@ -138,7 +145,7 @@ def _text_prefixes(file: _File) -> tuple[dict[str, str], str | None]:
         return {"#": ""}, None
     text = text_element(file.root)
     is_own = path in ("", os.path.basename(file.name)) and text is not None and bool(transcribe(text).text)
-    return prefixes, None if is_own else unquote(path)
+    return prefixes, None if is_own else unquote(path, errors="surrogateescape")
 
 
 def _read_layers(
@@ -150,12 +157,9 @@ def _read_layers(
     reader.read(file.stand_off)
     if text_file is not file:
         headers = file.root.iter("{*}teiHeader", "{*}soHeader")
-        left = (
-            sum(statements(header, titles=False) for header in headers)
-            + reader.other_layers
-            + libraries.unused(ours=False)
-        )
-        document.unread["elements of the annotation file (header, other layers)"] += left
+        said = sum(statements(header, titles=False) for header in headers)
+        others = reader.other_layers + libraries.unused(ours=False)
+        document.unread["elements of the annotation file (header, other layers)"] += said + others
         document.unread["feature structures that nothing points to"] += libraries.unused(ours=True)
         libraries = Libraries(text_file.root, text_file.stand_off, document)
         text_reader = LayerReader(document, transcript, {"#": ""}, libraries)

@@ -7,7 +7,7 @@ from teiurs.formats.tei.markup import FILLER, NAMESPACE
 from teiurs.ids import Ids, xml_name
 from teiurs.model import BLANKS, Document
 from teiurs.segmentation import paragraph_starts, sentence_runs
-from teiurs.targets import Target, attributes, escape, lines, tag
+from teiurs.targets import Target, escape, lines, tag
 
 PUNCTUATION = frozenset("!\"'(),-./:;?[]{}¡¿«»‐‑–—‘’‚“”„…‹›、。，！？")
 
@@ -92,11 +92,7 @@ def _sentences(document: Document, runs: list[range], ids: Ids, mark_words: bool
 def _word(document: Document, index: int, following: int, ids: Ids) -> str:
     start, end = document.tokens.starts[index], document.tokens.ends[index]
     form = "" if index in document.tokens.empty else document.text[start:end]
-    name, joined = word_name(form), end == following < len(document.text)
-    spaced = not form.isalnum() and any(blank in form for blank in BLANKS)
-    extra = (
-        attributes({"join": "right" if joined else None, "xml:space": "preserve" if spaced else None})
-        if joined or spaced
-        else ""
-    )
+    name, extra = word_name(form), ' join="right"' if end == following < len(document.text) else ""
+    if not form.isalnum() and any(blank in form for blank in BLANKS):
+        extra += ' xml:space="preserve"'
     return f'<{name} xml:id="{ids.numbered("w")}"{extra}>{escape(form)}</{name}>'

@@ -29,12 +29,14 @@ from teiurs.targets import Target
 _CONTAINERS = ("spanGrp", "linkGrp", "joinGrp", "fvLib", "annotationGrp", "annotations", "div", "standOff", "back")
 _PHRASES = ("s", "w", "pc", "seg", "hi", "name", "q")
 _MILESTONES = ("lb", "pb", "milestone", "anchor", "")
+_NO_TAG = r"(?s:!--.*?-->|\?.*?\?>)"
+"""A comment or a processing instruction, after its `<`."""
 
 
 def standard_copy(markup: Markup, name: str, target: Target) -> Element:
     root = in_tei_namespace(markup.root)
     _remove_layer(root, target)
-    _complete_header(root, name)
+    _complete_header(root, name, target)
     _mend_democrat_header(root)
     for text in root.iterchildren(f"{TEI}text"):
         for key in text_metadata(text):
@@ -54,10 +56,12 @@ def in_tei_namespace(original: Element) -> Element:
     """A copy whose elements are in the TEI namespace without a prefix, and whose attributes are in none."""
     xml = etree.tostring(original, encoding="unicode", with_tail=False)
     for prefix in (prefix for prefix, uri in original.nsmap.items() if prefix and uri == NAMESPACE):
-        xml = re.sub(f"<(/?){re.escape(prefix)}:", r"<\1", xml)
+        xml = re.sub(f"<(?:({_NO_TAG})|(/?){re.escape(prefix)}:)", r"<\1\2", xml)
     if None not in original.nsmap:
         xml = re.sub(r"(?=[\s/>])", f' xmlns="{NAMESPACE}"', xml, count=1)
-    root = parse_xml(xml.replace(' xmlns=""', "").encode(), "the TEI being written")
+    if ' xmlns=""' in xml:
+        xml = re.sub(f'<(?:({_NO_TAG})|([^<>]*) xmlns="")', r"<\1\2", xml)
+    root = parse_xml(xml.encode(), "the TEI being written")
     for element in select(root, "descendant-or-self::tei:*[@tei:* or @id]"):
         pairs = [(str(key).removeprefix(TEI), value) for key, value in element.items()]
         element.attrib.clear()
@@ -89,19 +93,16 @@ def _remove_all(elements: list[Element]) -> None:
     """With the containers that this leaves empty."""
     for element in elements:
         while (parent := element.getparent()) is not None:
-            remove(element, keep_tail=local_name(parent) not in _CONTAINERS)
-            if (
-                local_name(parent) not in _CONTAINERS
-                or next(iter(parent), None) is not None
-                or (parent.text or "").strip()
-            ):
+            in_container = local_name(parent) in _CONTAINERS
+            remove(element, keep_tail=not in_container)
+            if not in_container or next(iter(parent), None) is not None or (parent.text or "").strip():
                 break
             element = parent
 
 
-def _complete_header(root: Element, name: str) -> None:
+def _complete_header(root: Element, name: str, target: Target) -> None:
     if root.find(f"{TEI}teiHeader") is None:
-        root.insert(0, fragment(header(name)))
+        root.insert(0, fragment(target.xml(header(name))))
     for description in root.iterfind(f"{TEI}teiHeader/{TEI}fileDesc"):
         source = description.find(f"{TEI}sourceDesc")
         if source is None:
@@ -143,7 +144,7 @@ def _unpack_txm_words(text: Element, target: Target) -> None:
 def _complete_body(text: Element) -> None:
     """TXM puts paragraphs, or even sentences, straight into <text>."""
     if text.find(f"{TEI}body") is None and text.find(f"{TEI}group") is None:
-        body, back = make("body"), text.find(f"{TEI}back")
+        body, back = make(text, "body"), text.find(f"{TEI}back")
         children = [child for child in text if local_name(child) not in ("front", "back")]
         (text.append if back is None else back.addprevious)(body)
         body.text, text.text = text.text, None
@@ -152,13 +153,13 @@ def _complete_body(text: Element) -> None:
         holder = None
         for child in list(block):
             if local_name(child) in _PHRASES and holder is None:
-                child.addprevious(holder := make("ab"))
+                child.addprevious(holder := make(text, "ab"))
             if holder is not None and local_name(child) in (*_PHRASES, *_MILESTONES):
                 holder.append(child)
             else:
                 holder = None
         if local_name(block) == "body" and not len(block):
-            block.append(holder := make("p"))
+            block.append(holder := make(text, "p"))
             holder.text, block.text = block.text, None
 
 

@@ -1,20 +1,21 @@
 """Writes XML-TEI-URS: puts the URS layer into <standOff>, into <back>, or into a file of its own."""
 
 import re
-from collections.abc import Iterable
-from urllib.parse import quote
+from collections.abc import Iterable, Iterator
 
 from lxml import etree
 
 from quintet.safexml import Element, parse_xml
 from teiurs.coreference import with_chain_schemas
 from teiurs.formats.tei.annotating import AnnotatedText
+from teiurs.formats.tei.corpus import CorpusIds, member_prefix
 from teiurs.formats.tei.editing import append_line, ids_in, make, rename_ids
 from teiurs.formats.tei.groups import PAPER, STANDARD, LayerWriter
-from teiurs.formats.tei.markup import NAMESPACE, TEI, TEXT_LIBRARY, statements
+from teiurs.formats.tei.markup import NAMESPACE, TEI, TEXT_LIBRARY, statements, text_url
 from teiurs.formats.tei.skeleton import header, tei_element
 from teiurs.formats.tei.standard import in_tei_namespace
 from teiurs.model import Document
+from teiurs.options import WriteOptions
 from teiurs.targets import XML_DECLARATION, Files, Target, lines, tag
 
 _MARK = "teiurs-layer"
@@ -27,7 +28,7 @@ def write(document: Document, target: Target) -> Files:
     text = AnnotatedText(document, target, options.pointers)
     for word, features in text.word_features().items():
         text.describe_word(word, features)
-    prefix = f"{quote(target.stem)}.xml#" if options.place == "external" else "#"
+    prefix = f"{text_url(target.stem)}#" if options.place == "external" else "#"
     paper = options.layout == "paper"
     writer = LayerWriter(
         PAPER if paper else STANDARD, text.ids, text.names, lambda s: text.pointing.pointers(s, prefix)
@@ -63,7 +64,7 @@ def finish_text(text: AnnotatedText, layer: list[str], back: bool = False) -> st
         return tag("standOff", lines(layer + own, 1))
     holder = next(text.root.iterchildren(f"{TEI}text"))
     if (parent := holder.find(f"{TEI}back")) is None:
-        holder.append(parent := make("back"))
+        holder.append(parent := make(holder, "back"))
     append_line(parent, etree.ProcessingInstruction(_MARK), 2)
     return lines(layer + [tag("div", lines(own, 3), {"type": "coreference"})] * bool(own), 2).strip()
 
@@ -74,11 +75,9 @@ def serialise(root: Element, content: str, document: Document, target: Target) -
     etree.cleanup_namespaces(root)
     before, *after = re.split(rf"<\?{_MARK} ?\?>", etree.tostring(root, encoding="unicode"))
     element = "".join([before, target.xml(content), *after, "\n"])
-    has_corpus = markup and markup.corpus_header is not None and statements(markup.corpus_header)
     if target.member:
-        target.lose("headers of corpora after the first", bool(has_corpus and not target.keeps_ids))
         return _member(element, document, target)
-    if has_corpus:
+    if _has_corpus_header(document):
         return element.join(corpus_frame(document))
     if markup and markup.root.getparent() is None:
         prolog = reversed(list(markup.root.itersiblings(preceding=True)))
@@ -86,11 +85,29 @@ def serialise(root: Element, content: str, document: Document, target: Target) -
     return XML_DECLARATION + element
 
 
+def _has_corpus_header(document: Document) -> bool:
+    own = document.markup.corpus_header if document.markup else None
+    return own is not None and bool(statements(own))
+
+
+def corpus_members(
+    documents: Iterable[Document], file: str | None, options: WriteOptions
+) -> Iterator[tuple[Document, Target]]:
+    """The documents of the corpus in `file` keep their ids, so that pointers from one to another still hold."""
+    taken = CorpusIds()
+    for number, document in enumerate(documents, 1):
+        markup = document.markup
+        is_member = markup is not None and markup.root.getparent() is not None and document.file == file
+        own = set(ids_in(markup.root)) if markup and is_member else set()
+        target = Target(options, "", member=number, kept_ids=own - taken.add(own))
+        target.lose("headers of corpora after the first", not is_member and _has_corpus_header(document))
+        yield document, target
+
+
 def _member(element: str, document: Document, target: Target) -> str:
     """With ids that no other document of the corpus has."""
     root = parse_xml(element.encode(), document.name)
-    kept = ids_in(document.markup.root) if document.markup and target.keeps_ids else []
-    rename_ids(root, {name: f"d{target.member}.{name}" for name in {*ids_in(root)}.difference(kept)})
+    rename_ids(root, {name: member_prefix(target.member) + name for name in {*ids_in(root)} - target.kept_ids})
     root.set("n", root.get("n") or target.xml(document.name))
     return etree.tostring(root, encoding="unicode") + "\n"
 

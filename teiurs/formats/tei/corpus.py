@@ -1,0 +1,31 @@
+"""The ids in a <teiCorpus>, which must differ from one document to the next."""
+
+import re
+from collections.abc import Iterable
+
+_PREFIX = re.compile(r"d\d+\.")
+
+
+def member_prefix(number: int) -> str:
+    """What the writer puts before the ids of a document, counted from 1."""
+    return f"d{number}."
+
+
+class CorpusIds:
+    """Ids that begin with their document's number are remembered by that alone, so our own corpora take no memory."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._documents = 0
+
+    def add(self, ids: Iterable[str]) -> set[str]:
+        """Takes the ids of the next document, and returns those that an earlier one has."""
+        self._documents += 1
+        names, prefix = set(ids), member_prefix(self._documents)
+        repeated = {name for name in names if self._is_taken(name)}
+        self._taken.update(prefix if name.startswith(prefix) else name for name in names)
+        return repeated
+
+    def _is_taken(self, name: str) -> bool:
+        prefix = _PREFIX.match(name)
+        return name in self._taken or (prefix is not None and prefix[0] in self._taken)
