@@ -1,5 +1,9 @@
 """The commands that check and mend files."""
 
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import click
 
 import teiurs
@@ -10,6 +14,19 @@ from quintet.outputs import write_text
 from quintet.report import to_json
 from teiurs.commands.options import destination_option, files_argument, from_option
 from teiurs.formats import WRITABLE
+
+
+@contextmanager
+def _signals_kill() -> Iterator[None]:
+    """lxml holds the GIL while it compiles a schema, so no handler could run. Nothing is being written meanwhile."""
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
+    for number, handler in handlers.items():
+        signal.signal(number, signal.SIG_DFL if callable(handler) else handler)
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 @command(
@@ -36,7 +53,8 @@ def validate(
 
     The exit status is 1 if there are errors. A dialect's quirks are warnings.
     """
-    findings = teiurs.validate(files, source_format=source_format, encoding=encoding, schema=schema)
+    with _signals_kill():
+        findings = teiurs.validate(files, source_format=source_format, encoding=encoding, schema=schema)
     write_text(to_json(findings.as_json()) if as_json else findings.report(every=every), output)
     return int(bool(findings.errors))
 

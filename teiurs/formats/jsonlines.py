@@ -51,7 +51,9 @@ def _record(block: Block) -> dict[str, Any]:
         record = json.loads(block.data)
         if b"\\ud" in block.data.lower():
             json.dumps(record, ensure_ascii=False).encode()
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise block.error(f"found JSON that is nested too deeply, expected at most {_MAX_DEPTH} levels") from None
+    except ValueError as error:
         cause = getattr(error, "msg", None) or type(error).__name__
         found = f"found {excerpt(block.data.decode().strip())}, expected one JSON object on each line ({cause})"
         raise block.error(found + resemblance(block.data)) from None

@@ -68,9 +68,10 @@ class _Scanner:
             done, naming = match.end(), name in ("DOCNO", "DOCID") and not closes and self._name == self._stem
         self._add_text(source[done:])
         if "".join(self._draft.texts).strip() or self._draft.units:
-            if not done or re.search("(?i)<DOC[ >]", source):
-                found = "the end of the file, expected </DOC>" if done else "no tag, expected <DOC> or <COREF>"
-                raise self._block.error(f"found {found}{'' if done else resemblance(self._block.data)}")
+            if re.search("(?i)<DOC[ >]", source):
+                raise self._block.error("found the end of the file, expected </DOC>; the file is cut short")
+            if not self._draft.units:
+                raise self._block.error(f"found text without <DOC> or <COREF>{resemblance(self._block.data)}")
             yield self._document()
 
     def _add_text(self, text: str) -> None:

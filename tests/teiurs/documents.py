@@ -7,7 +7,7 @@ import re
 import teiurs
 from teiurs.model import Relation, Schema, Unit
 from teiurs.segmentation import from_words
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, program, run
 
 SAMPLES = EXAMPLES / "teiurs"
 HEADER = (
@@ -66,6 +66,11 @@ def through(document, folder, target_format, **options):
     losses = teiurs.write(document, folder, target_format=target_format, options=teiurs.WriteOptions(**options))
     (again,) = teiurs.read(folder)
     return again, losses
+
+
+def jing(schema, files):
+    """Fails unless all are valid. Java's optimising compiler would take longer than the check."""
+    run(program("jing"), schema, *files, env={"JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"})
 
 
 def texts(document):

@@ -119,9 +119,12 @@ def test_a_layer_extends_chains_and_one_that_contradicts_them_is_kept_apart():
     assert not teiurs.validate(stream(output)).problems
 
 
-def test_a_typed_layer_gives_its_types_to_the_mentions_that_it_shares():
+def test_a_named_layer_reads_back_whole():
     (merged,) = teiurs.merge(SAMPLES / "system.jsonlines", SAMPLES / "story.ann", name="gold")
     assert texts(load(dump(merged), layer="gold")) == texts(next(teiurs.read(SAMPLES / "story.ann")))
+
+
+def test_a_typed_layer_gives_its_types_to_the_mentions_that_it_shares():
     layer = document("a(1) b")
     layer.units[0].type = "person"
     assert next(teiurs.merge(document("a(1) b(1)"), layer)).units[0].features == {"type": "person"}

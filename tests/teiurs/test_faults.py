@@ -5,13 +5,15 @@ import gzip
 import io
 import os
 import shutil
+import signal
+import subprocess
 
 import pytest
 
 import teiurs
 from quintet import DataError, RecordOptions, UsageError
 from teiurs import sources
-from tests.support import shell
+from tests.support import ENVIRONMENT, shell
 from tests.teiurs.documents import SAMPLES, bracketed, dump, load, stream, tei, texts, through
 
 STORY = SAMPLES / "story.ann"
@@ -91,6 +93,14 @@ def test_markup_may_nest_almost_to_the_limit_and_mentions_without_one():
         load(tei("<hi>" * 260 + "a" + "</hi>" * 260))
     nested = load("<DOC>" + '<COREF ID="1">a ' * 1000 + "</COREF>" * 1000 + "</DOC>")
     assert len(load(dump(nested)).units) == 1000
+
+
+def test_a_signal_ends_validation_without_a_handler_that_the_schema_s_compiler_would_block(tmp_path):
+    os.mkfifo(schema := tmp_path / "schema.rng")
+    command = ["teiurs", "validate", SAMPLES / "letter.xml", "--schema", schema]
+    with subprocess.Popen(command, env=ENVIRONMENT) as process, schema.open("wb"):
+        process.terminate()
+        assert process.wait() == -signal.SIGTERM
 
 
 def test_a_schema_cannot_include_another_file(tmp_path):

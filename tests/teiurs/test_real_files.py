@@ -12,8 +12,7 @@ from teiurs.coreference import is_coreference
 from teiurs.detection import main_files
 from teiurs.model import position
 from teiurs.options import ReadOptions
-from tests.support import program, run
-from tests.teiurs.documents import dump, ink_chains, load, through
+from tests.teiurs.documents import dump, ink_chains, jing, load, through
 
 GUM = ["GUM_interview_cyclone", "GUM_news_worship", "GUM_voyage_athens"]
 ANCOR = {  # Mentions, relations, chains of two or more.
@@ -184,7 +183,7 @@ def test_every_real_file_becomes_valid_tei_with_the_same_annotations(coref, tmp_
         ours, theirs = (sorted((u.spans, u.type, str(u.features)) for u in d.units) for d in (document, again))
         assert ours == theirs and ink_chains(again) == ink_chains(document)
         assert len(again.relations) == len(document.relations)
-    run(program("jing"), coref / "schema/tei_all.rng", *tmp_path.glob("*/*.xml"))
+    jing(coref / "schema/tei_all.rng", tmp_path.glob("*/*.xml"))
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,7 @@ from lxml import etree
 import teiurs
 from quintet import DataError, RecordOptions, Shard, UsageError
 from teiurs.formats import WRITABLE
-from tests.support import program, run
-from tests.teiurs.documents import SAMPLES, bracketed, dump, generated, ink_chains, load, stream, texts, through
+from tests.teiurs.documents import SAMPLES, bracketed, dump, generated, ink_chains, jing, load, stream, texts, through
 
 ROUND = [name for name in WRITABLE if name != "csv"]
 SHAPES = list(itertools.product(["words", "anchors", "offsets"], ["standoff", "back", "external"], ["tei", "paper"]))
@@ -53,8 +52,8 @@ def test_every_shape_is_valid_tei_and_follows_our_schema(data, tmp_path):
     teiurs.write([document, SAMPLES / "dialogue.aa", document], tmp_path / "corpus.xml")
     (tmp_path / "urs.rng").write_text(teiurs.relax_ng())
     files = [tmp_path / "corpus.xml", *tmp_path.glob("*/*.xml")]
-    run(program("jing"), tmp_path / "urs.rng", *files)
-    run(program("jing"), data / "coref/schema/tei_all.rng", *(f for f in files if "paper-standoff" not in str(f)))
+    jing(tmp_path / "urs.rng", files)
+    jing(data / "coref/schema/tei_all.rng", [file for file in files if "paper-standoff" not in str(file)])
     assert all(len(link.get("target").split()) > 1 for file in files for link in etree.parse(file).iter("{*}link"))
 
 
@@ -64,7 +63,9 @@ def test_a_mention_never_changes_in_silence(tmp_path, name):
         document = generated(seed, wild=True)
         again, losses = through(document, tmp_path / str(seed), name)
         ours, theirs = (list(itertools.chain(*ink_chains(version))) for version in (document, again))
-        counted = sum(n for what, n in losses.items() if what.startswith(("gaps", "mentions that", "e")))
+        counted = sum(
+            n for what, n in losses.items() if what.startswith(("gaps", "mentions that", "edges", "ends", "empty"))
+        )
         assert sum(mention not in theirs for mention in ours) <= counted
         assert len(again.relations) >= 2 or any("relations" in what for what in losses)
 

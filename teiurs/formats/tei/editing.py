@@ -16,7 +16,10 @@ _NAME_IN_POINTER = re.compile(r"(?<=[#(,])[^\s#(),]+(?![^\s#(),]*\()")
 
 def make(near: Element, name: str, values: Mapping[str, str] | None = None) -> Element:
     """An element for the tree that `near` is in. One that is made on its own gets a whole document to stand in."""
-    return near.makeelement(TEI + name, dict(values or {}), {None: NAMESPACE})  # type: ignore[dict-item]
+    try:
+        return near.makeelement(TEI + name, dict(values or {}), {None: NAMESPACE})  # type: ignore[dict-item]
+    except ValueError as error:  # lxml calls the namespace invalid when it has no memory to check it.
+        raise MemoryError from error
 
 
 def fragment(xml: str) -> Element:

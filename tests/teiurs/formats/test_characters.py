@@ -80,10 +80,12 @@ def test_ontonotes_parts_are_documents_and_appositions_are_not_chains():
     assert [(document.name, texts(document)) for document in documents] == [("x", [["a"]]), ("(x); part 001", [["a"]])]
 
 
-@pytest.mark.parametrize("text", [MUC.replace("It</COREF>", "It"), MUC.replace("fell.", "</COREF>"), MUC[:-7]])
+@pytest.mark.parametrize(
+    "text", [MUC.replace("It</COREF>", "It"), MUC.replace("fell.", "</COREF>"), MUC[:-7], "<p>a</p>"]
+)
 def test_unbalanced_sgml_is_refused(text):
     with pytest.raises(DataError, match=r"COREF|</DOC>"):
-        load(text)
+        load(text, source_format="sgml")
 
 
 def test_plain_text_gets_tokens_sentences_and_paragraphs():

@@ -57,6 +57,7 @@ def test_conll_as_people_save_it_gives_the_same_chains(change):
         (COREFUD.replace("(e1-person-1)", "(e1-person-1"), ":7: .*never closed"),
         ('{"sentences": [["a"]], "clusters": [[[0, 1]]]}', r":1: found the mention \[0, 1\]"),
         ('{"sentences": []}\n{"text": "a"}', ":2: found no 'sentences'"),
+        pytest.param('{"sentences": ' + "[" * 100_000, ":1: .*nested too deeply", id="deep"),
         ('{\n"sentences": []}', ":1: .*one JSON object on each line"),
     ],
 )
