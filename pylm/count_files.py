@@ -62,7 +62,7 @@ def _open_counts(source: Source) -> tuple[Header, Iterator[Block]]:
         found = f"found version {int(version[1])} of the count format"
         raise DataError(f"{found}, expected at most {VERSION}; upgrade Quintet", source.name, number)
     if not (is_count_file(line) and (match := _HEADER.fullmatch(line, len(_MAGIC)))):
-        found = excerpt(line.decode(errors="replace"))
+        found = excerpt(line.decode(errors="replace")) if line else "an empty file"
         raise DataError(f"found {found}, expected the header that pylm count writes", source.name, number)
     blocks = (
         replace(block, data=block.data.replace(line, b"", 1)) if block.line <= number else block

@@ -26,7 +26,9 @@ class MemoryGuard:
     """Holds the passages of a corpus. Once they are too many it keeps only a sample, to say what they need."""
 
     def __init__(self, options: TrainOptions, files: TrainFiles | None = None, binary: bool = False) -> None:
+        """Without `files`, the text is only counted."""
         self.options, self.files, self.binary = options, files or TrainFiles(()), binary
+        self.counting = files is None
         self.held: list[Passage] = []
         self.sample = NgramSample(options.order)
         self.ids = self.rows = self.types = 0
@@ -52,8 +54,9 @@ class MemoryGuard:
             self.sample.add(passage)
         ngrams, repeated = self.sample.estimates()
         if shortage := self._shortage(ngrams, repeated):
-            remedy = "give it more, lower --order, or train on parts and mix the models"
-            raise QuintetError(f"found about {ngrams:,} n-grams, which need about {shortage}; {remedy}")
+            parts = "count with --shard and merge" if self.counting else "train on parts and mix the models"
+            found = f"found about {ngrams:,} n-grams, which need about {shortage}"
+            raise QuintetError(f"{found}; give it more, lower --order, or {parts}")
         log.info("about %s of memory are needed", _size(self._need(ngrams, repeated)))
         return self.held
 

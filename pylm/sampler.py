@@ -23,10 +23,8 @@ from quintet_ext.franchise_priors import Census, sample_priors
 
 _START_DISCOUNT, _START_STRENGTH = 0.5, 1.0
 _SENTENCES_AT_ONCE = 1 << 15
-_DISH_WORK = 1
-"""What a sweep spends on a dish besides its tokens, in tokens."""
 _STREAMS = 1 << 16
-"""Random streams for each sweep: one for the priors, and one for each thread."""
+"""Random streams for each sweep: one for the priors and the rooms, and one for each thread."""
 
 
 @dataclass(frozen=True)
@@ -154,11 +152,11 @@ class Chain:
 
 
 def _shares(dishes: NDArray[np.void], jobs: int) -> list[range]:
-    """Ranges of dishes that hold whole words, and about equal work."""
+    """Ranges of dishes that hold whole words, and about equal work. A dish costs about as much as a token."""
     size = len(dishes) - 1
     if jobs == 1 or not size:
         return [range(size)]
     roots = np.flatnonzero(dishes["parent"][:-1] == ROOT)
-    work = np.cumsum(np.add.reduceat(dishes["direct"], roots) + _DISH_WORK * np.diff(roots, append=size))
+    work = np.cumsum(np.add.reduceat(dishes["direct"], roots) + np.diff(roots, append=size))
     cuts = np.append(roots, size)[np.searchsorted(work, np.arange(1, jobs) * (work[-1] / jobs)) + 1]
     return [range(*bounds) for bounds in pairwise(sorted({0, *cuts.tolist(), size}))]

@@ -152,7 +152,7 @@ cdef class Waiter:
                 self.reseat_tokens(dish)
 
     def sweep_sentences(self, const uint32_t[::1] entries, const int64_t[::1] offsets):
-        cdef vector[uint32_t] block
+        cdef vector[uint32_t] block, scratch
         cdef int64_t sentence, token
         with nogil:
             for sentence in range(offsets.shape[0] - 1):
@@ -161,6 +161,8 @@ cdef class Waiter:
                     if self.start <= entries[token] < self.stop:
                         block.push_back(entries[token])
                         prefetch(&self.dishes[entries[token]])
+                scratch = block
+                self.prefetch_ancestors(scratch)
                 self.reseat_block(block)
 
     cdef inline const Room* room(self, uint32_t restaurant) noexcept nogil:
@@ -171,6 +173,22 @@ cdef class Waiter:
         prefetch(&self.restaurants[restaurant])
         if restaurant >= self.first_room:
             prefetch(self.room(restaurant))
+
+    cdef void prefetch_ancestors(self, vector[uint32_t]& generation) noexcept nogil:
+        """Goes up from all the dishes in step, so that their cache misses overlap. It uses `generation` up."""
+        cdef size_t count = generation.size(), parents, i
+        cdef const Dish* dish
+        while count:
+            parents = 0
+            for i in range(count):
+                dish = &self.dishes[generation[i]]
+                self.prefetch_restaurant(dish.restaurant)
+                prefetch(&self.bins[dish.first_bin])
+                if dish.parent != NO_PARENT:
+                    prefetch(&self.dishes[dish.parent])
+                    generation[parents] = dish.parent
+                    parents += 1
+            count = parents
 
     cdef inline void reseat_tokens(self, uint32_t dish) noexcept nogil:
         """The ancestors change only when one of this dish's tables opens or closes."""

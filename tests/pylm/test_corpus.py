@@ -157,6 +157,8 @@ def test_counts_that_do_not_fit_are_refused():
         trained(counts(TRAIN, order=2))
     with pytest.raises(DataError, match="same options"):
         merged(counts(TRAIN), counts(TRAIN, chars=True))
+    with pytest.raises(DataError, match="an empty file"):
+        merged("")
     with pytest.raises(UsageError, match="no count files"):
         merged()
     with pytest.raises(DataError, match="first words have none"):

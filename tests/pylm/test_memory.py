@@ -26,6 +26,11 @@ def test_too_little_memory_is_refused_with_an_amount_that_is_accepted(limit):
     assert int(ngrams.replace(",", "")) == pytest.approx(sum(model.info()["counts"]["ngrams"]), rel=0.03)
 
 
+def test_counting_is_refused_with_its_own_remedy():
+    with pytest.raises(QuintetError, match="count with --shard and merge"):
+        count_file(stream(TRAIN), memory=1)
+
+
 def test_a_count_file_shows_which_ngrams_are_repeated():
     count_file(stream(TRAIN), order=4, records=RecordOptions(output=(counts := io.BytesIO())))
     options, expected = TrainOptions(order=3, memory=1), plain.raw_counts(TRAIN, 3)
