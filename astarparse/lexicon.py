@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,14 +21,6 @@ _TAGGER_SCALE = 0.85
 _UNKNOWN = " "
 """Begins the entries for unknown words; no word holds a blank."""
 _FAMILY_STRENGTH = 1.0
-
-
-class _Entry(NamedTuple):
-    log_probability: float
-    tags: NDArray[np.float32]
-    """log P(word | tag)."""
-    preterminals: NDArray[np.float32]
-    """log P(word | preterminal) - log P(word | tag), or minus infinity."""
 
 
 def tagger_emissions(
@@ -69,7 +61,9 @@ def count_lexicon(
         "families": np.array(families, np.int32),
     }
     known = sum(not word.startswith(_UNKNOWN) for word in rows)
-    return Contents(LEXICON_FORMAT.kind, 1, {"smoothed": smoothed}, {"words": known}, arrays=arrays)
+    return Contents(
+        LEXICON_FORMAT.kind, LEXICON_FORMAT.version, {"smoothed": smoothed}, {"words": known}, arrays=arrays
+    )
 
 
 class Lexicon:
@@ -85,7 +79,7 @@ class Lexicon:
         self._offsets = contents.offsets("offsets", np.int32, len(self._counts), len(self._rows))
         self._families = contents.indices("families", np.int32, size, (size,))
         contents.require(max(self._rows.values()) < len(self._rows), "a word is listed twice")
-        contents.require(len(np.unique(self.tags)) == tag_count, "a tag has no preterminal")
+        contents.require(np.bincount(self.tags, minlength=tag_count).all(), "a tag has no preterminal")
         self._smoothed = bool(contents.options["smoothed"])
         self._unknown = self._row(_UNKNOWN)
         contents.require(self._unknown.any(), "it has no unknown word")
@@ -93,46 +87,49 @@ class Lexicon:
         self._tag_totals = np.bincount(self.tags, self._totals)
         self._tag_priors = np.log(self._tag_totals / self._totals.sum()).astype(np.float32)
         self._within_family = self._totals / np.bincount(self._families, self._totals)[self._families]
-        self._entry = lru_cache(1 << 13)(self._new_entry)
+        self._word_counts = lru_cache(1 << 13)(self._new_word_counts)
+        self._unknown_counts = lru_cache(1 << 11)(self._new_unknown_counts)
 
     def scores(self, sentence: Sentence) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
         """[word, preterminal] scores, and the [word, tag] pairs that are possible."""
-        entries = list(map(self._entry, sentence.words, sentence.given_tags.tolist()))
-        emissions = np.array([entry.tags for entry in entries])
-        possible = emissions > -np.inf
-        if sentence.tag_scores is not None:
-            word_priors = np.array([entry.log_probability for entry in entries], np.float32)
-            emissions = tagger_emissions(sentence.tag_scores, self._tag_priors, word_priors)
-        scores = np.array([entry.preterminals for entry in entries]) + emissions.take(self.tags, axis=1)
-        return scores - scores.max(axis=1, keepdims=True, initial=0), possible
-
-    def _new_entry(self, word: str, given_tag: int) -> _Entry:
-        counts = self._word_counts(word)
-        if given_tag >= 0:
-            allowed = self.tags == given_tag
-            counts = counts * allowed if counts @ allowed else self._totals * allowed / self._tag_totals[given_tag]
+        counts = np.array(list(map(self._word_counts, sentence.words, sentence.given_tags.tolist())))
         if self._smoothed:
-            family_counts = np.bincount(self._families, counts)[self._families]
+            family_counts = _sums(counts, self._families).take(self._families, axis=1)
             kept = family_counts / (family_counts + _FAMILY_STRENGTH)
             counts = kept * (counts + _FAMILY_STRENGTH * self._within_family)
-        by_tag = np.bincount(self.tags, counts) / self._tag_totals
-        with np.errstate(divide="ignore"):
-            ratios = np.log(counts / self._totals / np.where(by_tag, by_tag, 1)[self.tags], dtype=np.float32)
-            return _Entry(np.log(counts.sum() / self._totals.sum()), np.log(by_tag, dtype=np.float32), ratios)
+        by_tag = _sums(counts, self.tags) / self._tag_totals
+        ratios = counts / self._totals / np.where(by_tag, by_tag, 1).take(self.tags, axis=1)
+        if sentence.tag_scores is None:
+            emissions = _log(by_tag)
+        else:
+            word_priors = np.log(counts.sum(axis=1) / self._totals.sum()).astype(np.float32)
+            emissions = tagger_emissions(sentence.tag_scores, self._tag_priors, word_priors)
+        scores = _log(ratios) + emissions.take(self.tags, axis=1)
+        return scores - scores.max(axis=1, keepdims=True, initial=0), by_tag > 0
 
-    def _word_counts(self, word: str) -> NDArray[np.float64]:
+    def _new_word_counts(self, word: str, given_tag: int) -> NDArray[np.float64]:
+        """By preterminal. A rare word borrows from the unknown words that are spelt like it."""
         counts = self._row(word)
-        seen = counts.sum()
-        if seen > (RARE if self._smoothed else 0):
+        if counts.sum() <= (RARE if self._smoothed else 0):
+            unknown = self._unknown_counts(*signatures(word))
+            counts = counts + unknown / unknown.sum() if self._smoothed else unknown
+        if given_tag < 0:
             return counts
+        allowed = self.tags == given_tag
+        if not counts @ allowed:
+            counts = self._totals / self._tag_totals[given_tag]
+        return np.where(allowed, counts, 0)
+
+    def _new_unknown_counts(self, shape: str, ending: str) -> NDArray[np.float64]:
+        """Each signature's counts, with one more count shared out as the more general ones are."""
         unknown = self._unknown
-        for signature in signatures(word):
+        for signature in (shape, ending):
             if signature in self._rows:
                 similar = self._row(signature)
                 # With a tagger the shape alone settles which tags are possible.
                 share = 0 if self._smoothed and unknown is self._unknown and similar.sum() > RARE else 1
                 unknown = similar + share * unknown / unknown.sum()
-        return counts + unknown / unknown.sum() if self._smoothed else unknown
+        return unknown
 
     def _row(self, word: str) -> NDArray[np.float64]:
         counts = np.zeros(len(self.tags))
@@ -140,3 +137,14 @@ class Lexicon:
             cells = slice(self._offsets[row], self._offsets[row + 1])
             counts[self._preterminals[cells]] = self._counts[cells]
         return counts
+
+
+def _sums(counts: NDArray[np.float64], groups: NDArray[np.int32]) -> NDArray[np.float64]:
+    """[word, group], from [word, preterminal] counts and the group of each preterminal."""
+    cells = groups + (int(groups.max()) + 1) * np.arange(len(counts))[:, None]
+    return np.asarray(np.bincount(cells.ravel(), counts.ravel()), np.float64).reshape(len(counts), -1)
+
+
+def _log(probabilities: NDArray[np.float64]) -> NDArray[np.float32]:
+    with np.errstate(divide="ignore"):
+        return np.log(probabilities, dtype=np.float32)

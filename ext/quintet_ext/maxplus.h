@@ -26,23 +26,19 @@ QUINTET_KERNEL float rounded(float score) { return std::floor(score * 1024.0f + 
 
 QUINTET_KERNEL void clear(Lanes& best) { best.value = Lanes::Vector{} + IMPOSSIBLE; }
 
-QUINTET_KERNEL void load(Lanes& best, const float* source) { best.value = QUINTET_LANES(source); }
-
-QUINTET_KERNEL void add(Lanes& best, const float* source) { best.value += QUINTET_LANES(source); }
-
 // best = max(best, left + right)
 QUINTET_KERNEL void take_sum(Lanes& best, const float* left, const float* right) {
     const Lanes::Vector sum = QUINTET_LANES(left) + QUINTET_LANES(right), old = best.value;
     best.value = old > sum ? old : sum;
 }
 
-// target = max(target, source + score)
-QUINTET_KERNEL void offer(float* target, const Lanes& source, float score) {
-    const Lanes::Vector sum = source.value + score, old = QUINTET_LANES(target);
-    QUINTET_LANES(target) = old > sum ? old : sum;
+// best = max(best, source + score)
+QUINTET_KERNEL void take(Lanes& best, const Lanes& source, float score) {
+    const Lanes::Vector sum = source.value + score, old = best.value;
+    best.value = old > sum ? old : sum;
 }
 
-// Whether `offer` would change the target.
+// Whether source + score exceeds the target in any lane.
 QUINTET_KERNEL bool improves(const float* target, const Lanes& source, float score) {
     const auto greater = source.value + score > QUINTET_LANES(target);
     unsigned long long words[LANES / 2];

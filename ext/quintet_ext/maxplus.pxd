@@ -14,10 +14,7 @@ cdef extern from "maxplus.h" namespace "maxplus" nogil:
 
     float rounded(float score) noexcept
     void clear(Lanes& best) noexcept
-    void load(Lanes& best, const float* source) noexcept
-    void add(Lanes& best, const float* source) noexcept
     void take_sum(Lanes& best, const float* left, const float* right) noexcept
-    void offer(float* target, const Lanes& source, float score) noexcept
     bint improves(const float* target, const Lanes& source, float score) noexcept
     void relax(float* target, const float* source, float score, int start, int end) noexcept
     void relax_sum(float* target, const float* left, const float* right, float score, int start, int end) noexcept

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from quintet_ext.hashing cimport FlatMap
 from quintet_ext.maxplus cimport IMPOSSIBLE
 from quintet_ext.parse_forest cimport NOTHING, AnchoredRule, Forest, Node
-from quintet_ext.pcfg_chart cimport CompiledGrammar, InsideChart, Layer, Rule, Symbol, place
+from quintet_ext.pcfg_chart cimport CompiledGrammar, InsideChart, Rule, Symbol
 from quintet_ext.rule_index cimport Index
 
 cdef enum:
@@ -100,21 +100,26 @@ cdef class OutsidePass:
         cdef Node node = self.forest.nodes[parent]
         cdef Index* index = &self.grammar.binary_by_parent
         cdef int32_t width = node.end - node.start, at, split, first_split
-        cdef float floor = self.best - self.slack[node.start, node.end] - node.outside, inside
-        cdef const float* scores = self.chart.scores.data()
-        cdef const Layer* layers = self.chart.layers.data()
+        cdef float floor = self.floor_at(node), inside
+        cdef const float* scores = self.chart.scores.data() + node.start
+        cdef const int32_t* rows = self.chart.rows.data()
+        cdef const Symbol* symbols = self.chart.symbols.data()
+        cdef const Rule* rule
         cdef Symbol left, right
-        cdef Rule rule
         for at in range(index.starts[node.symbol], index.starts[node.symbol + 1]):
-            rule = self.grammar.binary[index.members[at]]
-            left, right = self.chart.symbols[rule.left], self.chart.symbols[rule.right]
+            rule = &self.grammar.binary[index.members[at]]
+            left, right = symbols[rule.left], symbols[rule.right]
             first_split = max(left.narrowest, width - right.widest)
             for split in range(first_split, min(left.widest, width - right.narrowest) + 1):
-                inside = scores[place(layers[split], left.row, node.start)] + rule.score
-                inside += scores[place(layers[width - split], right.row, node.start + split)]
-                if inside >= floor and inside > IMPOSSIBLE:
-                    self.consider(parent, rule, node.start + split)
+                inside = scores[left.origin + rows[split]] + scores[right.origin + rows[width - split] + split]
+                if inside + rule.score >= floor and inside > IMPOSSIBLE:
+                    self.consider(parent, rule[0], node.start + split)
         return 0
+
+    cdef inline float floor_at(self, Node node) noexcept nogil:
+        """A lower inside score is of no use. Until the margin has left something out, it must be seen to do so."""
+        cdef float slack = self.slack[node.start, node.end]
+        return self.best - (slack if self.forest.complete else min(slack, self.margin)) - node.outside
 
     cdef int consider(self, int32_t parent, Rule rule, int32_t middle) except -1 nogil:
         cdef Node node = self.forest.nodes[parent]
@@ -140,7 +145,7 @@ cdef class OutsidePass:
 
     cdef int32_t reach(self, int32_t symbol, int32_t start, int32_t width, float outside) except -1 nogil:
         """The node, made if it is new, with at least this outside score."""
-        cdef int64_t at = place(self.chart.layers[width], self.chart.symbols[symbol].row, start)
+        cdef int64_t at = self.chart.place(symbol, start, width)
         cdef int32_t node = self.node_at.insert(at, self.forest.nodes.size())[0]
         cdef int32_t tag = self.grammar.tags[symbol] if symbol < self.grammar.root else NOTHING
         if <size_t>node == self.forest.nodes.size():
