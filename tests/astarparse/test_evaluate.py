@@ -10,6 +10,7 @@ from quintet.errors import DataError
 from tests.astarparse.helpers import converted, stream
 from tests.support import run
 
+EVALB = Path(__file__).with_name("evalb")
 GOLD = "( (S (NP-SBJ (PRP We)) (VP (VBD gave) (PRT (RP up)) (NP (NP (NN hope)) (PP (IN of) (NP (NN rain))))) (. .)) )\n"
 SYSTEM = (
     "(TOP (S (NP (PRP We)) (VP (VP (VBD gave) (ADVP (RB up)) (NP (NN hope))) (PP (IN of) (NP (NN rain) (NN .))))))\n"
@@ -71,6 +72,31 @@ def test_files_that_do_not_line_up_are_refused(system, message):
         evaluate(GOLD * 2, system)
 
 
+_EVALB_NAMES = {
+    "sentences": "Number of Valid sentence",
+    "precision": "Bracketing Precision",
+    "recall": "Bracketing Recall",
+    "exact_match": "Complete match",
+    "crossing_brackets": "Average crossing",
+    "no_crossing": "No crossing",
+    "tagging_accuracy": "Tagging accuracy",
+}
+
+
+def assert_agrees(gold, system, summary):
+    """`summary` is what EVALB prints for these files with COLLINS.prm."""
+    lines = summary.split("-- All --")[1].split("-- len")[0]
+    theirs = {name.strip(): float(value) for name, value in re.findall(r"(.+)=(.+)", lines)}
+    ours = evaluate_parses(gold, system).as_dict()
+    assert {key: ours[key] for key in _EVALB_NAMES} == pytest.approx(
+        {key: theirs[name] for key, name in _EVALB_NAMES.items()}, abs=0.006
+    )
+
+
+def test_it_agrees_with_evalbs_recorded_figures_on_awkward_trees():
+    assert_agrees(EVALB / "gold.mrg", EVALB / "system.mrg", (EVALB / "summary.txt").read_text())
+
+
 @pytest.mark.skipif("EVALB" not in os.environ, reason="set EVALB to the program, with COLLINS.prm beside it")
 def test_it_agrees_with_evalb_on_real_trees(data, model, tmp_path):
     golds = [tree for tree in islice(read_trees(data / "trees/craft/dev.mrg.gz"), 250) if len(tree.words()) <= 30]
@@ -87,16 +113,4 @@ def test_it_agrees_with_evalb_on_real_trees(data, model, tmp_path):
     for file, side in zip(files, zip(*pairs, strict=True), strict=True):
         file.write_text("".join(f"{tree}\n" for tree in side), encoding="utf-8")
     evalb = Path(os.environ["EVALB"])
-    summary = run(evalb, "-p", evalb.with_name("COLLINS.prm"), *files).out.split("-- All --")[1].split("-- len")[0]
-    theirs = {name.strip(): float(value) for name, value in re.findall(r"(.+)=(.+)", summary)}
-    ours = evaluate_parses(*files).as_dict()
-    for key, name in {
-        "sentences": "Number of Valid sentence",
-        "precision": "Bracketing Precision",
-        "recall": "Bracketing Recall",
-        "exact_match": "Complete match",
-        "crossing_brackets": "Average crossing",
-        "no_crossing": "No crossing",
-        "tagging_accuracy": "Tagging accuracy",
-    }.items():
-        assert ours[key] == pytest.approx(theirs[name], abs=0.006), name
+    assert_agrees(*files, run(evalb, "-p", evalb.with_name("COLLINS.prm"), *files).out)
