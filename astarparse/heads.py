@@ -87,6 +87,11 @@ def _content(children: list[Tree]) -> list[int]:
     return [index for index, child in enumerate(children) if child.word is None or not is_punctuation(child.word)]
 
 
+def attachment_order(head: int, child_count: int) -> list[int]:
+    """The head's siblings, as binarisation and the dependency model take them: rightward, then leftward."""
+    return [*range(head + 1, child_count), *range(head - 1, -1, -1)]
+
+
 def governors(tree: Tree) -> list[int]:
     """For each word of a lexicalised tree, the position of the word that it depends on; -1 for the root's head."""
     heads = tree.head_words()

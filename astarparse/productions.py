@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from astarparse.annotation import Symbol
-from astarparse.binarize import attachment_order
+from astarparse.heads import attachment_order
 
 # What the treebank has less often than this backs off to something coarser.
 _SYMBOL_COUNT = 30

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from astarparse.binarize import attachment_order
+from astarparse.heads import attachment_order
 from astarparse.latent.xbar import NOTHING, XBar
 from astarparse.trees import ROOT, Tree
 

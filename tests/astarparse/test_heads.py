@@ -3,8 +3,7 @@ from contextlib import suppress
 
 import pytest
 
-from astarparse.binarize import attachment_order
-from astarparse.heads import COLLINS, HeadRules, governors
+from astarparse.heads import COLLINS, HeadRules, attachment_order, governors
 from quintet.errors import DataError
 from tests.astarparse.helpers import lexicalised, mutations, stream, trees
 
