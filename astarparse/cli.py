@@ -13,6 +13,7 @@ from astarparse.options import (
     OutputFormat,
     ParseOptions,
     Pcfg,
+    Picture,
     Search,
     TrainOptions,
     TreeFormat,
@@ -36,9 +37,7 @@ _head_rules_option = click.option(
 @command(example="astarparse train train.mrg --dev dev.mrg -o english.model")
 @_files_argument
 @shared.model_output_option
-@click.option(
-    "--dev", type=shared.INPUT, metavar="TREEBANK", show_default="a slice of the input", help="Trees to tune on."
-)
+@click.option("--dev", type=shared.INPUT, metavar="FILE", show_default="a slice of the input", help="Trees to tune on.")
 @click.option(
     "--pcfg",
     type=shared.choice(Pcfg),
@@ -49,7 +48,12 @@ _head_rules_option = click.option(
 @click.option(
     "--cycles", type=int, metavar="N", show_default="2 to 5, by size", help="Split and merge latent grammars N times."
 )
-@click.option("--dep", type=shared.choice(Dep), default=TrainOptions.dep, help="The dependency half.")
+@click.option(
+    "--dep",
+    type=shared.choice(Dep),
+    show_default="rich with --pcfg rich, else enhanced",
+    help="The dependency half; rich adds a network to enhanced, and the others are the paper's.",
+)
 @click.option(
     "--weight", type=float, metavar="W", show_default="tuned; 1 for the paper's", help="Of the dependency half."
 )
@@ -99,7 +103,7 @@ def _sentence_framing(params: Mapping[str, Any], source: "Source") -> "Framing":
     "--max-items", default=ParseOptions.max_items, metavar="N", help="Give up exactness after N agenda items."
 )
 @click.option("--max-length", default=ParseOptions.max_length, metavar="N", help="Parse longer sentences in parts.")
-@click.option("--memory", type=shared.SIZE, default="1G", help="For each thread's charts.")
+@click.option("--memory", type=shared.SIZE, default="1G", metavar="SIZE", help="For each thread's charts.")
 @shared.record_options
 def parse(
     file: str,
@@ -168,20 +172,19 @@ def convert(files: tuple[str, ...], **settings: Any) -> None:
     convert_file(files or "-", **settings)
 
 
-@command(example="astarparse draw parsed.mrg --sentence 3 -o tree.svg")
+@command(example="astarparse draw parsed.mrg --sentence 3 -o tree.svg", framing=_tree_framing)
 @_files_argument
 @click.option(
-    "--to", type=click.Choice(["text", "svg"]), show_default="text, or svg for -o FILE.svg", help="The picture."
+    "--to", type=shared.choice(Picture), show_default="text, or svg for -o FILE.svg", help="The kind of picture."
 )
-@click.option("--sentence", type=click.IntRange(1, 1 << 62), metavar="N", help="Draw only the Nth tree.")
-@shared.encoding_option
-@shared.output_option
-def draw(files: tuple[str, ...], to: str | None, output: str, **settings: Any) -> None:
+@click.option("--sentence", type=int, metavar="N", help="Draw only the Nth sentence.")
+@shared.record_options
+def draw(files: tuple[str, ...], to: Picture | None, sentence: int | None, records: RecordOptions) -> None:
     """Draw trees in the terminal or as SVG."""
     from astarparse.draw import draw_trees
 
-    as_svg = to == "svg" if to else format_suffix(output) == ".svg"
-    draw_trees(files or "-", output, target_format="svg" if as_svg else "text", **settings)
+    picture = to or ("svg" if format_suffix(str(records.output)) == ".svg" else "text")
+    draw_trees(files or "-", target_format=picture, sentence=sentence, records=records)
 
 
 @command(example="astarparse info english.model")

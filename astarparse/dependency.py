@@ -1,5 +1,7 @@
 """The dependency half: head-outward generation of tagged words, with STOP (Klein and Manning 2003, section 2).
 
+The default model adds the scores of a pointer network to it.
+
 A unit is whatever has counts: first each tag and the root's, then each tag's unknown word, then the known tagged words.
 """
 
@@ -10,12 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from astarparse.lexicon import RARE, tagger_emissions
+from astarparse.pointers.layers import POINTERS
+from astarparse.pointers.network import POINTERS_FORMAT, PointerNetwork
 from astarparse.syntax import Sentence
 from quintet.contents import Contents, ModelFormat
 from quintet_ext.dependency_chart import DependencyChart
 from quintet_ext.sparse_counts import gather
 
-DEPENDENCY_FORMAT = ModelFormat("astarparse dependency model", 1)
+DEPENDENCY_FORMAT = ModelFormat("astarparse dependency model", 2, {1: lambda contents: contents})
+"""Version 2 may have the part `pointers`."""
 
 LEFT, RIGHT = STOP, GO = range(2)
 CONTEXTS = 4
@@ -25,6 +30,8 @@ DISTANCES = (1, 2, 6, 11)
 
 _FLOOR = 0.5
 """The count that every event has at the last level of back-off, so that every tree has a score."""
+_POINTER_WEIGHT = np.float32(2)
+"""Beside the generative model."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,8 @@ class SentenceScores:
     go: NDArray[np.float32]
     bins: NDArray[np.int32]
     """Of each distance."""
+    pointers: NDArray[np.float32]
+    """[pointer, word, target]: what is added for a word's head, and for the first and last word of its phrase."""
 
 
 def distance_bins(distances: NDArray[np.integer], enhanced: bool) -> NDArray[np.int32]:
@@ -103,6 +112,9 @@ class DependencyModel:
         self._emissions = (np.maximum(self._unit_counts, _FLOOR) / tag_totals[self._unit_tags]).astype(np.float32)
         word_ids = np.minimum(self._keys[:-1] // tag_count, len(self._words))
         self._word_counts = np.bincount(word_ids, self._unit_counts[2 * tag_count + 2 :], len(self._words) + 1)
+        self._word_priors = np.log((self._word_counts + 1) / (self._word_counts.sum() + 1), dtype=np.float32)
+        has_network = "pointers" in contents.parts
+        self.network = PointerNetwork(contents.part("pointers", POINTERS_FORMAT), tag_count) if has_network else None
 
     @property
     def root_unit(self) -> int:
@@ -134,14 +146,20 @@ class DependencyModel:
         if sentence.tag_scores is None:
             lexical = np.log(self._emissions[units])
         else:
-            word_priors = np.log((self._word_counts[word_ids] + 1) / (self._word_counts.sum() + 1), dtype=np.float32)
-            lexical = tagger_emissions(sentence.tag_scores, np.log(self._tag_priors[:-1]), word_priors)[positions, tags]
+            priors = np.log(self._tag_priors[:-1]), self._word_priors[word_ids]
+            lexical = tagger_emissions(sentence.tag_scores, *priors)[positions, tags]
         distinct, local = np.unique(units, return_inverse=True)
         selection = self.evidence(np.append(distinct, self.root_unit), distinct).log_selection(self.smoothing)
         selection = selection.reshape(len(distinct) + 1, 2, 2, len(distinct))
         stop, go = self._log_decisions(distinct)
         bins = distance_bins(np.arange(len(word_ids)), self.enhanced)
-        return SentenceScores(local.astype(np.int32), lexical, selection[:-1], selection[-1, RIGHT, 0], stop, go, bins)
+        attach, root = selection[:-1], selection[-1, RIGHT, 0]
+        return SentenceScores(local.astype(np.int32), lexical, attach, root, stop, go, bins, self._pointers(sentence))
+
+    def _pointers(self, sentence: Sentence) -> NDArray[np.float32]:
+        if self.network is None or sentence.tag_scores is None:
+            return np.zeros((len(POINTERS), len(sentence.words), len(sentence.words)), np.float32)
+        return _POINTER_WEIGHT * self.network.log_probs(sentence.words, sentence.tag_scores)
 
     def evidence(self, heads: NDArray[np.integer], dependents: NDArray[np.integer]) -> Evidence:
         """`dependents` are in rising order."""

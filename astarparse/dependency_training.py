@@ -59,6 +59,12 @@ def arcs_of(tree: Tree, tag_ids: dict[str, int]) -> Arcs:
     return Arcs(words, np.array(rows, np.int32))
 
 
+def pointer_targets(arcs: Arcs) -> NDArray[np.int32]:
+    """[pointer, word]: the positions of the word's head, and of the first and last word of its phrase."""
+    offsets = np.stack([arcs.table[:, HEAD], arcs.table[:, START], arcs.table[:, END] - 1])
+    return np.asarray(offsets + np.arange(len(arcs.words)), np.int32)
+
+
 class _Attachments(NamedTuple):
     """Of each word to its head."""
 

@@ -1,14 +1,19 @@
 """Draws trees, for a terminal or as SVG. The words stand on one line, under their phrases."""
 
-from collections.abc import Callable, Iterable, Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from astarparse.options import Picture
+from astarparse.streams import answer_trees
 from astarparse.treebank import Treebank, read_treebank
 from astarparse.trees import Tree
+from quintet.checks import check_choice, check_range
 from quintet.drawing import Canvas, element, printable, svg, text_width
 from quintet.errors import UsageError
-from quintet.outputs import Writable, open_output
+from quintet.outputs import Writable, write_text
+from quintet.records import RecordOptions
 from quintet.report import display_width
 
 _COLUMN = text_width("x")
@@ -90,25 +95,28 @@ def _elements(spots: dict[Tree, _Spot], top: float) -> Iterator[str]:
             yield element("path", d=path, fill="none", stroke="#888")
 
 
-_PICTURES: dict[str, Callable[[Iterable[Tree]], Iterable[str]]] = {
-    "text": lambda trees: (as_text(tree) + "\n" for tree in trees),
-    "svg": lambda trees: [as_svg(trees)],
-}
-
-
 def draw_trees(
     treebank: Treebank = "-",
     output: Writable = "-",
     *,
-    target_format: Literal["text", "svg"] = "text",
+    target_format: Picture = "text",
     sentence: int | None = None,
     encoding: str | None = None,
+    records: RecordOptions | None = None,
 ) -> None:
-    """Draws the trees as they are written; or only the one numbered `sentence`, from 1."""
-    trees: Iterable[Tree] = (located.tree for located in read_treebank(treebank, encoding))
+    """Draws the trees as they are written; or only the one numbered `sentence`, from 1.
+
+    `records`, if given, says the output and the encoding too.
+    """
+    records = records or RecordOptions(output=output, encoding=encoding)
+    check_choice("target_format", target_format, Picture)
+    check_range("sentence", sentence, 1, sys.maxsize)
+    if target_format == "text" and sentence is None:
+        answer_trees(treebank, lambda tree, _: as_text(tree) + "\n", b"\n", records)
+        return
+    if records.shard is not None or records.on_error == "skip":
+        raise UsageError("--shard and --on-error skip need one drawing for each record; drop --to svg and --sentence")
+    trees: Iterable[Tree] = (located.tree for located in read_treebank(treebank, records.encoding))
     if sentence is not None and not (trees := list(islice(trees, sentence - 1, sentence))):
         raise UsageError(f"found fewer than {sentence} trees; give a smaller --sentence")
-    with open_output(output) as stream:
-        for picture in _PICTURES[target_format](trees):
-            stream.write(picture.encode())
-            stream.flush()
+    write_text(as_svg(trees) if target_format == "svg" else as_text(*trees) + "\n", records.output)

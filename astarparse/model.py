@@ -53,6 +53,7 @@ class Model:
             has_tagger = "tagger" in contents.parts
             self._tagger = Tagger.from_contents(contents.part("tagger", TAGGER_FORMAT)) if has_tagger else None
             contents.require(self._tagger is None or self._tagger.tags == self.tags, "the tagger has other tags")
+            contents.require(has_tagger or self._dependencies.network is None, "the pointer network has no tagger")
         self._reported_tags: set[str] = set()
 
     def save(self, file: Writable) -> None:

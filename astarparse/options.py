@@ -7,12 +7,13 @@ from quintet.checks import check_choice, check_range
 from quintet.errors import UsageError
 
 Pcfg: TypeAlias = Literal["rich", "latent", "basic", "enhanced"]
-Dep: TypeAlias = Literal["basic", "enhanced"]
+Dep: TypeAlias = Literal["rich", "basic", "enhanced"]
 Mode: TypeAlias = Literal["factored", "pcfg", "dependency"]
 Search: TypeAlias = Literal["astar", "uniform", "exhaustive"]
 InputFormat: TypeAlias = Literal["tokens", "tagged", "text", "ptb"]
 OutputFormat: TypeAlias = Literal["ptb", "pretty", "lexicalized", "conllx", "conllu", "json"]
 TreeFormat: TypeAlias = Literal["ptb", "pretty", "lexicalized", "conllx", "conllu", "tokens", "words", "tagged"]
+Picture: TypeAlias = Literal["text", "svg"]
 
 MAX_WEIGHT = 4.0
 MAX_LENGTH = 1000
@@ -21,7 +22,8 @@ MAX_LENGTH = 1000
 @dataclass(frozen=True, kw_only=True)
 class TrainOptions:
     pcfg: Pcfg = "rich"
-    dep: Dep = "enhanced"
+    dep: Dep | None = None
+    """Unless given, it is rich with the rich PCFG, and otherwise enhanced."""
     weight: float | None = None
     """Of the dependency half. Unless given, it is 1 with the paper's grammars, and otherwise tuned."""
     grammars: int | None = None
@@ -33,12 +35,19 @@ class TrainOptions:
 
     def __post_init__(self) -> None:
         check_choice("pcfg", self.pcfg, Pcfg)
-        check_choice("dep", self.dep, Dep)
+        check_choice("dep", self.dependency_half, Dep)
         check_range("weight", self.weight, 0, MAX_WEIGHT)
         check_range("grammars", self.grammars, 1, 32)
         check_range("cycles", self.cycles, 0, 6)
         if self.pcfg != "latent" and (self.grammars is not None or self.cycles is not None):
             raise UsageError(f"found --grammars or --cycles with --pcfg {self.pcfg}, expected --pcfg latent")
+        if self.dep == "rich" and self.pcfg not in ("rich", "latent"):
+            raise UsageError(f"found --dep rich with --pcfg {self.pcfg}, which has no tagger; use --dep enhanced")
+
+    @property
+    def dependency_half(self) -> Dep:
+        usual: Dep = "rich" if self.pcfg == "rich" else "enhanced"
+        return usual if self.dep is None else self.dep
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """The record-wise jobs: parsing a file of sentences, and converting a treebank."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
@@ -10,7 +11,7 @@ from astarparse.heads import HeadRules
 from astarparse.options import InputFormat, OutputFormat, ParseOptions, TreeFormat
 from astarparse.sentences import FRAMINGS, detect_format, read_record
 from astarparse.treebank import TREES, Treebank, treebank_files, trees_of
-from astarparse.trees import normalized
+from astarparse.trees import Tree, normalized
 from quintet.binary import Readable
 from quintet.checks import check_choice
 from quintet.errors import UsageError, warn
@@ -92,20 +93,26 @@ def convert_file(
     records = records or RecordOptions()
     check_choice("target_format", target_format, TreeFormat)
     rules, write = HeadRules.load(head_rules, records.encoding), WRITERS[target_format]
+
+    def converted(tree: Tree, name: str) -> str:
+        tree = normalized(tree)
+        if not min_length <= len(tree.leaves()) <= (math.inf if max_length is None else max_length):
+            return ""
+        return write(rules.mark(tree) if target_format in HEADED else tree, Heading(name))
+
+    answer_trees(treebank, converted, _FAILED.get(target_format, b"\n"), records)
+
+
+def answer_trees(treebank: Treebank, answer: Callable[[Tree, str], str], failed: bytes, records: RecordOptions) -> None:
+    """Writes the answer to each tree as it stands, with its id. `failed` stands for a bad record."""
     files = list(treebank_files(treebank))
     if len(files) > 1 and records.shard is not None:
         raise UsageError("found --shard with several files, expected one; join them with cat first")
 
     def work(block: Block, prefix: str) -> bytes:
-        texts = []
-        for record in block.records(TREES):
-            for name, located in _named(record, list(trees_of(record)), prefix):
-                tree = normalized(located.tree)
-                if min_length <= (length := len(tree.leaves())) <= (length if max_length is None else max_length):
-                    texts.append(write(rules.mark(tree) if target_format in HEADED else tree, Heading(name)))
-        return "".join(texts).encode()
+        named = (pair for record in block.records(TREES) for pair in _named(record, list(trees_of(record)), prefix))
+        return "".join(answer(located.tree, name) for name, located in named).encode()
 
-    failed = _FAILED.get(target_format, b"\n")
     with open_output(records.output) as output:
         for number, file in enumerate(files, 1):
             task = RecordTask(partial(work, prefix=f"{number}-" if len(files) > 1 else ""), TREES, lambda _: failed)

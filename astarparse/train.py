@@ -1,17 +1,22 @@
 """Trains a model: each half by itself, then the weight between them on held-out trees."""
 
 from collections import Counter
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
 
 from astarparse.annotation import SCHEMES
 from astarparse.dependency import DependencyModel, Smoothing
-from astarparse.dependency_training import Arcs, arcs_of, count_dependencies, estimate_smoothing
+from astarparse.dependency_training import Arcs, arcs_of, count_dependencies, estimate_smoothing, pointer_targets
 from astarparse.extraction import TreebankCounts
 from astarparse.heads import HeadRules
 from astarparse.model import MODEL_FORMAT, Model
 from astarparse.options import TrainOptions
+from astarparse.pointers.train import Example, train_pointers
 from astarparse.treebank import Treebank, read_treebank
 from astarparse.trees import ROOT, ROOT_LABELS, Tree, model_form, normalized, unescape
-from astarparse.tuning import PCFG_WEIGHTS, POSTERIOR_WEIGHTS, tune_weight
+from astarparse.tuning import PCFG_WEIGHTS, POINTER_WEIGHTS, POSTERIOR_WEIGHTS, tune_weight
 from quintet.binary import Readable
 from quintet.contents import Contents, pack_strings
 from quintet.errors import DataError, log
@@ -93,7 +98,11 @@ class _Trainer:
         scheme = None if options.pcfg == "latent" else SCHEMES[options.pcfg]
         self._productions = None if scheme is None else TreebankCounts(scheme, options.seed)
         self._has_tagger = scheme is None or scheme.tagger
-        self._weights = POSTERIOR_WEIGHTS if scheme is None else PCFG_WEIGHTS
+        self._dep = options.dependency_half
+        self._weights = (
+            POSTERIOR_WEIGHTS if scheme is None else POINTER_WEIGHTS if self._dep == "rich" else PCFG_WEIGHTS
+        )
+        self._dependency_parts: dict[str, Contents] = {}
         self._arcs: list[Arcs] = []
         self._smoothing = Smoothing()
         self._weight = (self._weights.usual if self._has_tagger else 1.0) if options.weight is None else options.weight
@@ -115,11 +124,18 @@ class _Trainer:
             self._parts["latent"] = train_latent(trees, self._tags, self._options)
 
     def train_tagger(self, trees: list[Tree]) -> None:
-        if self._has_tagger:
-            log.info("training the tagger")
-            tags = [[leaf.label for leaf in tree.leaves()] for tree in trees]
-            tagger = Tagger.train([tree.words() for tree in trees], tags, TaggerOptions(seed=self._options.seed))
-            self._parts["tagger"] = tagger.contents()
+        """And the pointer network, which reads its scores. The trees are those that have been counted."""
+        if not self._has_tagger:
+            return
+        log.info("training the tagger")
+        sentences, tags = [tree.words() for tree in trees], [[leaf.label for leaf in tree.leaves()] for tree in trees]
+        tagger = Tagger.train(sentences, tags, TaggerOptions(seed=self._options.seed))
+        self._parts["tagger"] = tagger.contents()
+        if self._dep == "rich":
+            log.info("training the pointer network")
+            scores = np.split(tagger.log_probs(sentences), list(accumulate(map(len, sentences[:-1]))))
+            examples = list(map(Example, sentences, scores, map(pointer_targets, self._arcs)))
+            self._dependency_parts["pointers"] = train_pointers(examples, self._options.seed)
 
     def tune(self, trees: list[Tree]) -> None:
         known = [tree for tree in trees if all(leaf.label in self._tag_ids for leaf in tree.leaves())]
@@ -130,10 +146,11 @@ class _Trainer:
             self._weight = tune_weight(Model(self.contents()), trees, self._weights, self._options.jobs)
 
     def _dependencies(self) -> Contents:
-        return count_dependencies(self._arcs, len(self._tags), self._options.dep == "enhanced", self._smoothing)
+        counts = count_dependencies(self._arcs, len(self._tags), self._dep != "basic", self._smoothing)
+        return replace(counts, parts=self._dependency_parts)
 
     def contents(self) -> Contents:
-        options = {"pcfg": self._options.pcfg, "dep": self._options.dep, "weight": self._weight}
+        options = {"pcfg": self._options.pcfg, "dep": self._dep, "weight": self._weight}
         counts = {
             "trees": len(self._arcs),
             "words": sum(len(arcs.words) for arcs in self._arcs),

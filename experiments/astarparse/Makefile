@@ -46,5 +46,5 @@ $(OUT)/figure5.md: $(call runs,$(foreach pcfg,basic enhanced,$(pcfg).$(pcfg).thr
 $(OUT)/figure6.md: $(call runs,$(addprefix enhanced.enhanced.,factored pcfg uniform))
 	$(tables) search $(CORPUS) > $@
 
-$(OUT)/default.md: $(foreach run,factored pcfg,$(CORPORA:%=$(OUT)/%.rich.enhanced.$(run).jsonl))
+$(OUT)/default.md: $(foreach run,factored pcfg,$(CORPORA:%=$(OUT)/%.rich.rich.$(run).jsonl))
 	$(tables) default $(CORPORA) > $@

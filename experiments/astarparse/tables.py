@@ -129,7 +129,7 @@ def default(folder: Path, corpora: tuple[str, ...]) -> None:
     rows = []
     for corpus in corpora:
         for mode in ("factored", "pcfg"):
-            results = _run(folder, corpus, "rich", "enhanced", mode)
+            results = _run(folder, corpus, "rich", "rich", mode)
             rows.append([corpus, mode, *_figures(results), f"{sum(r.exact for r in results)} of {len(results)}"])
     print(markdown(["sample", "mode", *_BRACKETS, "dependency accuracy", "proven best"], rows), end="")
 

@@ -13,6 +13,7 @@ class _Scores(Protocol):
     stop: NDArray[np.float32]
     go: NDArray[np.float32]
     bins: NDArray[np.int32]
+    pointers: NDArray[np.float32]
 
 class DependencyChart:
     def __init__(

@@ -9,12 +9,54 @@ from libc.stdint cimport int32_t, int64_t
 
 from quintet_ext.maxplus cimport IMPOSSIBLE, best_sum, best_triple, relax, relax_sum, rounded, vectorized
 
+import numpy
+
 cdef enum:
     LEFT, RIGHT
+
+cdef enum:  # What a word points to.
+    HEAD, FIRST, LAST
 
 cdef enum:
     SQUARE_TABLES = 7
     BOUNDARY_TABLES = 8
+
+
+@cython.final
+cdef class Scores:
+    """The model's scores, checked against the number of tagged words and of words."""
+
+    cdef const int32_t[::1] units, bins
+    cdef const float[::1] lexical, root
+    cdef const float[:, :, ::1] stop, go, pointers
+    cdef const float[:, :, :, ::1] attach
+    cdef float weight
+
+    def __cinit__(self, scores, float weight, int32_t count, int32_t length):
+        self.units, self.bins, self.lexical, self.root = scores.units, scores.bins, scores.lexical, scores.root
+        self.stop, self.go, self.pointers, self.attach = scores.stop, scores.go, scores.pointers, scores.attach
+        self.weight, units, bins = weight, self.root.shape[0], self.stop.shape[2]
+        require(scores.units.shape == scores.lexical.shape == (count,) and scores.bins.shape == (length,))
+        require(scores.attach.shape == (units, 2, 2, units) and scores.pointers.shape == (3, length, length))
+        require(scores.stop.shape == scores.go.shape == (units, 2, bins))
+        require(within(self.units, units) and within(self.bins, bins))
+
+    cdef inline float weighted(self, float score) noexcept nogil:
+        return rounded(self.weight * (score if score < 0 else 0))
+
+
+cdef bint within(const int32_t[::1] indices, Py_ssize_t limit) noexcept:
+    cdef Py_ssize_t at
+    for at in range(indices.shape[0]):
+        if not 0 <= indices[at] < limit:
+            return False
+    return True
+
+
+cdef inline int require(bint condition) except -1:
+    if not condition:
+        raise ValueError("the scores do not fit the tagged words")
+    return 0
 
 
 @cython.final
@@ -35,9 +77,10 @@ cdef class DependencyChart:
         if size_for(count, self.length) > memory:
             raise MemoryError
         allocate(self)
-        enter_decisions(self, scores.units, scores.stop, scores.go, scores.bins, weight)
-        enter_attachments(self, scores.units, scores.lexical, scores.attach, scores.root, weight)
+        cdef Scores checked = Scores(scores, weight, count, self.length)
         with nogil:
+            enter_decisions(self, checked)
+            enter_attachments(self, checked)
             inside_pass(self)
             outside_pass(self)
 
@@ -46,7 +89,6 @@ cdef class DependencyChart:
         return size_for(self.positions.size(), self.length)
 
     def span_losses(self):
-        import numpy
         losses = numpy.zeros((self.length + 1, self.length + 1), numpy.float32)
         cdef float[:, ::1] loss = losses
         cdef int32_t start, end, head
@@ -97,71 +139,50 @@ cdef int allocate(DependencyChart chart) except -1:
     for at in range(<size_t>BOUNDARY_TABLES):
         clear(by_boundary[at][0], chart.length + 1, count)
     chart.outside_right_links.resize(count)
+    chart.as_root.resize(count)
     return 0
 
 
-cdef inline float weighted(float score, float weight) noexcept nogil:
-    return rounded(weight * (score if score < 0 else 0))
-
-
-cdef int enter_decisions(
-    DependencyChart chart,
-    const int32_t[::1] units,
-    const float[:, :, ::1] stop,
-    const float[:, :, ::1] go,
-    const int32_t[::1] bins,
-    float weight,
-) except -1:
-    cdef int32_t head, boundary, side, distance
-    require(units.shape[0] == <Py_ssize_t>chart.positions.size() and bins.shape[0] >= chart.length)
-    require(stop.shape[0] == go.shape[0] and stop.shape[1] == go.shape[1] == 2 and stop.shape[2] == go.shape[2])
-    for head in range(units.shape[0]):
+cdef vectorized enter_decisions(DependencyChart chart, Scores scores) noexcept nogil:
+    cdef int32_t head, unit, position, boundary, side, distance
+    cdef float pointer
+    for head in range(scores.units.shape[0]):
+        unit, position = scores.units[head], chart.positions[head]
         for boundary in range(chart.length + 1):
-            side = RIGHT if boundary > chart.positions[head] else LEFT
-            distance = bins[boundary - chart.positions[head] - 1 if side == RIGHT else chart.positions[head] - boundary]
-            require(0 <= units[head] < stop.shape[0] and 0 <= distance < stop.shape[2])
-            row(chart.stop, boundary)[head] = weighted(stop[units[head], side, distance], weight)
-            row(chart.go, boundary)[head] = weighted(go[units[head], side, distance], weight)
-    return 0
+            if boundary > position:
+                side, distance = RIGHT, scores.bins[boundary - position - 1]
+                pointer = scores.pointers[<int>LAST, position, boundary - 1]
+            else:
+                side, distance = LEFT, scores.bins[position - boundary]
+                pointer = scores.pointers[<int>FIRST, position, boundary]
+            row(chart.stop, boundary)[head] = scores.weighted(scores.stop[unit, side, distance] + pointer)
+            row(chart.go, boundary)[head] = scores.weighted(scores.go[unit, side, distance])
 
 
-cdef int enter_attachments(
-    DependencyChart chart,
-    const int32_t[::1] units,
-    const float[::1] lexical,
-    const float[:, :, :, ::1] attach,
-    const float[::1] root,
-    float weight,
-) except -1:
-    cdef int32_t head
-    require(lexical.shape[0] == units.shape[0] and attach.shape[1] == attach.shape[2] == 2)
-    require(attach.shape[0] == attach.shape[3] == root.shape[0])
-    for head in range(units.shape[0]):
-        require(units[head] < root.shape[0])
-        chart.as_root.push_back(weighted(root[units[head]] + lexical[head], weight))
-    with nogil:
-        fill_attachments(chart, &units[0], &lexical[0], attach, weight)
-    return 0
-
-
-cdef vectorized fill_attachments(
-    DependencyChart chart, const int32_t* units, const float* lexical, const float[:, :, :, ::1] attach, float weight
-) noexcept nogil:
+cdef vectorized enter_attachments(DependencyChart chart, Scores scores) noexcept nogil:
     cdef int32_t count = chart.positions.size(), left, right, valence
+    cdef const int32_t* positions = chart.positions.data()
     cdef float* rightward
     cdef float* leftward
     for left in range(count):
+        chart.as_root[left] = scores.weighted(scores.root[scores.units[left]] + own(scores, positions, left, left))
         for valence in range(2):
             rightward, leftward = row(chart.rightward[valence], left), row(chart.leftward[valence], left)
-            for right in range(chart.first[chart.positions[left] + 1], count):
-                rightward[right] = weighted(attach[units[left], RIGHT, valence, units[right]] + lexical[right], weight)
-                leftward[right] = weighted(attach[units[right], LEFT, valence, units[left]] + lexical[left], weight)
+            for right in range(chart.first[positions[left] + 1], count):
+                rightward[right] = arc(scores, positions, left, RIGHT, valence, right)
+                leftward[right] = arc(scores, positions, right, LEFT, valence, left)
 
 
-cdef inline int require(bint condition) except -1:
-    if not condition:
-        raise ValueError("the scores do not fit the tagged words")
-    return 0
+cdef inline float own(Scores scores, const int32_t* positions, int32_t head, int32_t dependent) noexcept nogil:
+    """The dependent's word, and its pointing to the head. The root points to itself."""
+    return scores.lexical[dependent] + scores.pointers[<int>HEAD, positions[dependent], positions[head]]
+
+
+cdef inline float arc(
+    Scores scores, const int32_t* positions, int32_t head, int32_t side, int32_t valence, int32_t dependent
+) noexcept nogil:
+    cdef float selection = scores.attach[scores.units[head], side, valence, scores.units[dependent]]
+    return scores.weighted(selection + own(scores, positions, head, dependent))
 
 
 cdef void inside_pass(DependencyChart chart) noexcept nogil:

@@ -114,20 +114,25 @@ class HeadOutward:
     def events(self, tree):
         """(head, side, distance, dependent or None for STOP)."""
         units = [(leaf.word.lower(), leaf.label) for leaf in tree.leaves()]
-        units = [unit if self.seen[unit] > 1 else (None, unit[1]) for unit in units]
+        units = {at: unit if self.seen[unit] > 1 else (None, unit[1]) for at, unit in enumerate(units)}
+        for head, side, distance, dependent in self.placed_events(tree):
+            yield units.get(head, self.ROOT), side, distance, units.get(dependent)
+
+    def placed_events(self, tree):
+        """The same with positions for the words, and None for the root."""
         spans, heads = tree.spans(), tree.head_words()
-        yield self.ROOT, RIGHT, 0, units[heads[tree]]
+        yield None, RIGHT, 0, heads[tree]
         finished = [tree]
         for node, head in heads.items():
             for child in (child for child in node.children if heads[child] != head):
                 side, distance = (
                     (LEFT, head - spans[child][1]) if heads[child] < head else (RIGHT, spans[child][0] - head - 1)
                 )
-                yield units[head], side, distance, units[heads[child]]
+                yield head, side, distance, heads[child]
                 finished.append(child)
         for node in finished:
-            yield units[heads[node]], LEFT, heads[node] - spans[node][0], None
-            yield units[heads[node]], RIGHT, spans[node][1] - heads[node] - 1, None
+            yield heads[node], LEFT, heads[node] - spans[node][0], None
+            yield heads[node], RIGHT, spans[node][1] - heads[node] - 1, None
 
     def decision(self, head, side, distance, stop):
         own, of_tag = ([self.counts["decide", h, side, self.bin(distance), s] for s in (0, 1)] for h in (head, head[1]))
@@ -141,17 +146,38 @@ class HeadOutward:
         tag, (first, second) = dependent[1], self.strengths
         word_prior = count(head[1], dependent) / max(count(head[1], "any"), 1)
         by_word = (count(head, dependent) + first * word_prior) / (count(head, "any") + first)
-        unigram = (self.counts[tag] + 0.5) / (self.counts["any"] + 0.5 * (self.tag_count + 1))
-        tag_prior = (count(head[1], tag) + 0.5 * unigram) / (count(head[1], "any") + 0.5)
+        tag_prior = (count(head[1], tag) + 0.5 * self.unigram(tag)) / (count(head[1], "any") + 0.5)
         by_tag = (count(head, tag) + second * tag_prior) / (count(head, "any") + second)
-        emission = max(self.counts[dependent], 0.5) / (self.counts[tag] + 0.5)
-        return self.mixture * by_word + (1 - self.mixture) * by_tag * emission
+        return self.mixture * by_word + (1 - self.mixture) * by_tag * self.emission(dependent)
+
+    def unigram(self, tag):
+        return (self.counts[tag] + 0.5) / (self.counts["any"] + 0.5 * (self.tag_count + 1))
+
+    def emission(self, unit):
+        return max(self.counts[unit], 0.5) / (self.counts[unit[1]] + 0.5)
 
     def score(self, tree):
         total = 0
         for head, side, distance, dependent in self.events(tree):
             total += 0 if head is self.ROOT else math.log(self.decision(head, side, distance, dependent is None))
             total += math.log(self.selection(head, side, distance, dependent)) if dependent else 0
+        return total
+
+    def rich_score(self, tree, tag_scores, pointers):
+        """The tagger's `tag_scores[word][tag]` replace the emissions, `pointers[head, first or last][word][target]`
+        count twice, and no choice scores above 0."""
+        known = Counter(word for (word, _), count in self.seen.items() if count > 1 for _ in range(count))
+        total = 0
+        for event, (at, side, distance, below) in zip(self.events(tree), self.placed_events(tree), strict=True):
+            head, dependent = event[0], event[3]
+            total += 0 if at is None else math.log(self.decision(head, side, distance, dependent is None))
+            if dependent is None:
+                total += 2 * pointers[1 + side][at][at + distance if side == RIGHT else at - distance]
+                continue
+            word = math.log((known[tree.words()[below].lower()] + 1) / (known.total() + 1))
+            emission = 0.85 * (tag_scores[below][dependent[1]] - math.log(self.unigram(dependent[1]))) + word
+            choice = math.log(self.selection(*event) / self.emission(dependent))
+            total += min(0, choice + emission + 2 * pointers[0][below][below if at is None else at])
         return total
 
 

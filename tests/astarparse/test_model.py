@@ -14,7 +14,7 @@ from astarparse import ParseOptions, TrainOptions, evaluate_parses, load_model, 
 from astarparse.dependency import DependencyModel, Smoothing
 from astarparse.dependency_training import arcs_of, count_dependencies, estimate_smoothing
 from quintet.container import save_model
-from quintet.errors import DataError, QuintetError
+from quintet.errors import DataError, QuintetError, UsageError
 from tests.astarparse.helpers import TEST, TRAIN, damage_part, lexicalised, parsed, stream
 from tests.astarparse.plain import HeadOutward
 
@@ -46,6 +46,21 @@ def test_the_held_out_slice_is_counted_in_the_end_but_dev_trees_are_not(model):
 def test_one_tree_in_any_language_is_enough_and_its_root_is_kept(pcfg):
     model = train_model(stream("( (oración (sn (d La) (n casa)) (gv (v cae))))"), options=TrainOptions(pcfg=pcfg))
     assert parsed(model, "La torre cae") == "( (oración (sn (d La) (n torre)) (gv (v cae))))\n"
+
+
+@pytest.mark.parametrize("dep", ["basic", "enhanced"])
+def test_the_papers_dependency_models_have_no_network(model, dep):
+    one_tree = train_model(stream("(S (NN rain) (VBZ falls))"), options=TrainOptions(dep=dep))
+    assert [list(one._contents.parts["dependencies"].parts) for one in (one_tree, model)] == [[], ["pointers"]]
+
+
+def test_the_rich_dependency_half_needs_a_tagger():
+    with pytest.raises(UsageError, match="no tagger"):
+        TrainOptions(pcfg="basic", dep="rich")
+
+
+def test_sentences_of_one_word_are_enough():
+    assert parsed(train_model(stream("(X (A a)) (X (A b))")), "c") == "(ROOT (X (A c)))\n"
 
 
 def test_an_empty_treebank_is_refused():
@@ -92,19 +107,18 @@ def test_a_small_real_treebank_gives_a_useful_parser(data):
     assert evaluate_parses(stream(gold), stream("\n".join(record["tree"] for record in records))).total().f1 > 68
 
 
-@pytest.mark.parametrize("name", ["rich", "basic"])
-def test_a_model_of_version_1_still_gives_its_parses(name):
-    model = load_model(RELEASED / f"{name}-1.model.xz")
-    for expected in json.loads((RELEASED / "parses-1.json").read_text())[name]:
+@pytest.mark.parametrize(("name", "version"), [("rich", 1), ("basic", 1), ("rich", 2)])
+def test_a_model_of_each_version_still_gives_its_parses(name, version):
+    model = load_model(RELEASED / f"{name}-{version}.model.xz")
+    for expected in json.loads((RELEASED / f"parses-{version}.json").read_text())[name]:
         found = json.loads(parsed(model, expected["text"], source_format="text", target_format="json"))
         assert (found["tree"], found["score"]) == (expected["tree"], pytest.approx(expected["score"], abs=0.02))
 
 
 def damage(contents, rng):
-    """Changes one array or header field of the model, its grammar, a part of that, or its dependency model."""
-    grammar = contents.parts["grammar"]
-    part = rng.choice([contents, grammar, *grammar.parts.values(), contents.parts["dependencies"]])
-    damage_part(part, rng)
+    """Changes one array or header field of the model, one of its halves, or a part of that."""
+    halves = [contents.parts["grammar"], contents.parts["dependencies"]]
+    damage_part(rng.choice([contents, *halves, *(part for half in halves for part in half.parts.values())]), rng)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

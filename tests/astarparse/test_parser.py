@@ -11,6 +11,7 @@ from astarparse.sentences import Words
 from quintet.errors import DataError, UsageError
 from tests.astarparse.helpers import TEST, TRAIN, lexicalised, stream
 from tests.astarparse.plain import HeadOutward, TreebankPcfg, best_annotation
+from tests.astarparse.pointers.plain import network_log_probs
 
 ROUNDING = 0.02
 """Each of a tree's scores is rounded to 1/1024."""
@@ -59,17 +60,33 @@ def test_the_default_models_score_is_that_of_its_tree_scored_from_scratch(model)
         assert found.score == pytest.approx(found.pcfg_score + model.weight * found.dependency_score)
 
 
-@pytest.mark.parametrize("pcfg", ["basic", "rich"])
-def test_astar_gives_the_exhaustive_score_on_real_sentences_of_up_to_12_words(data, pcfg):
+@pytest.mark.parametrize("mode", ["factored", "dependency"])
+def test_the_default_models_dependency_score_is_that_of_its_tree_scored_from_scratch(model, mode):
+    plain, network = (
+        plain_dependencies(model, lexicalised(TRAIN)),
+        model._contents.parts["dependencies"].parts["pointers"],
+    )
+    for words in SENTENCES:
+        tag_scores = model._tagger.log_probs([words])
+        by_tag = [dict(zip(model.tags, row, strict=True)) for row in tag_scores.tolist()]
+        pointers = network_log_probs(network, words, tag_scores)
+        for found in parse(model, words, k_best=3, mode=mode):
+            expected = plain.rich_score(found.tree, by_tag, pointers)
+            assert found.dependency_score == pytest.approx(expected, abs=ROUNDING / model.weight)
+
+
+@pytest.mark.parametrize(("pcfg", "weight", "saving"), [("basic", 1, 3), ("rich", 0.3, 100)])
+def test_astar_gives_the_exhaustive_score_on_real_sentences_of_up_to_12_words(data, pcfg, weight, saving):
+    """The whole rules of 300 trees allow few parses, so with `basic` even exhaustive search pops few items."""
     trees = "\n".join(map(str, islice(read_trees(data / "trees/gum/dev.mrg.gz"), 0, 900, 3)))
-    model = train_model(stream(trees), options=TrainOptions(pcfg=pcfg, weight=1))
+    model = train_model(stream(trees), options=TrainOptions(pcfg=pcfg, weight=weight))
     by_length = {len(tree.words()): tree.words() for tree in islice(read_trees(data / "trees/gum/test.mrg.gz"), 300)}
     results = [
         [parse(model, by_length[n], search=search)[0] for search in ("astar", "exhaustive")] for n in range(2, 13)
     ]
     assert sum(astar.exact for astar, _ in results) >= 8
     assert [astar.score for astar, _ in results] == [exhaustive.score for _, exhaustive in results]
-    assert 3 * sum(astar.items for astar, _ in results) < sum(exhaustive.items for _, exhaustive in results)
+    assert saving * sum(astar.items for astar, _ in results) < sum(exhaustive.items for _, exhaustive in results)
 
 
 def test_the_verb_settles_an_attachment_to_which_the_pcfg_is_blind():

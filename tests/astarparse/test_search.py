@@ -39,22 +39,22 @@ class Problem:
         size = len(self.words)
         shapes = [(size,), (size, 2, 2, size), (size,), (size, 2, 3), (size, 2, 3)]
         arrays = [(-generator.integers(0, 80, shape) / 16).astype(np.float32) for shape in shapes]
-        self.scores = SentenceScores(
-            np.arange(size, dtype=np.int32), *arrays, np.arange(length, dtype=np.int32).clip(0, 2)
-        )
+        pointers = (-generator.integers(0, 40, (3, length, length)) / 16).astype(np.float32)
+        bins = np.arange(length, dtype=np.int32).clip(0, 2)
+        self.scores = SentenceScores(np.arange(size, dtype=np.int32), *arrays, bins, pointers)
 
     def stop(self, head, side, distance):
-        return float(self.scores.stop[self.words.index(head), side, min(distance, 2)])
+        pointer = self.scores.pointers[1 + side, head[0], head[0] + (distance if side else -distance)]
+        return float(self.scores.stop[self.words.index(head), side, min(distance, 2)] + pointer)
 
     def attach(self, head, dependent, distance):
         a, b, side = self.words.index(head), self.words.index(dependent), int(dependent > head)
-        scores = self.scores
-        return float(
-            scores.go[a, side, min(distance, 2)] + scores.attach[a, side, int(distance > 0), b] + scores.lexical[b]
-        )
+        choice = self.scores.go[a, side, min(distance, 2)] + self.scores.attach[a, side, int(distance > 0), b]
+        return float(choice + self.scores.lexical[b] + self.scores.pointers[0, dependent[0], head[0]])
 
     def root(self, head):
-        return float(self.scores.root[self.words.index(head)] + self.scores.lexical[self.words.index(head)])
+        at = self.words.index(head)
+        return float(self.scores.root[at] + self.scores.lexical[at] + self.scores.pointers[0, head[0], head[0]])
 
     def derivations(self):
         return all_derivations(self.rules, self.leaves, ROOT, self, self.length)

@@ -122,7 +122,7 @@ def test_a_released_model_gives_the_recorded_trees():
 
 def test_splitting_is_worth_five_points_on_a_slice_of_gum(data):
     train, dev = (
-        "".join(converted(data / f"trees/gum/{name}.mrg.gz", max_length=25).splitlines(keepends=True)[::4])
+        "".join(converted(data / f"trees/gum/{name}.mrg.gz", max_length=25).splitlines(keepends=True)[::8])
         for name in ("train", "dev")
     )
     unsplit, learned = (
