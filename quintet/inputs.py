@@ -90,7 +90,7 @@ def _take_records(pending: bytearray, framing: Framing, size: int) -> Iterator[b
     """Removes the complete records from `pending`."""
     window = size
     while pending:
-        data = bytes(pending[:window])
+        data = bytes(memoryview(pending)[:window])
         if end := framing.last_end(data):
             del pending[:end]
             window = size

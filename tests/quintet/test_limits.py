@@ -28,7 +28,7 @@ def test_an_endless_line_is_refused():
 
 
 def test_an_endless_record_is_refused():
-    assert "<stdin>:1: found a record of over 256 MiB" in refusal(f"yes {'word' * 20} | npparse draw", 1500)
+    assert "<stdin>:1: found a record of over 256 MiB" in refusal(f"yes {'word' * 20} | npparse draw", 1000)
 
 
 def test_too_little_memory_to_start_is_named():
