@@ -50,6 +50,18 @@ def test_scores_equal_sacrebleus_and_the_nist_formula(count):
     assert tuning.score(tuning.statistics(system).sum(axis=0)) == pytest.approx(report.bleu.score)
 
 
+@pytest.mark.parametrize("lowercase", [False, True])
+def test_each_blocks_scores_equal_sacrebleus(lowercase):
+    references = [[*random_lines(seed)[:7], "A", "", "b A, a."] for seed in range(2)]
+    system = [*random_lines(9)[:7], "a b 0 a b", "a", ""]
+    options = EvalOptions(blocks=5, lowercase=lowercase, tokenize="13a")
+    report = evaluate_translations(list(map(lines, references)), lines(system), options=options)
+    for found, metric in ((report.bleu, sacrebleu.BLEU), (report.chrf, sacrebleu.CHRF)):
+        blocks = [(system[at : at + 2], [column[at : at + 2] for column in references]) for at in range(0, 10, 2)]
+        expected = [metric(lowercase=lowercase).corpus_score(*block).score for block in blocks]
+        assert found.blocks == pytest.approx(expected)
+
+
 def test_nist_by_hand():
     # Each of 4 words carries 2 bits, and each longer n-gram none. Three words of four halve nothing yet.
     penalty = math.exp(math.log(0.5) * (math.log(3 / 4) / math.log(2 / 3)) ** 2)
