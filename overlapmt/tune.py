@@ -93,11 +93,10 @@ class _Tuner:
 
     def run(self, start: Weights) -> Tuning:
         if start.decode.scoring == "paper":
-            first = best = self._try(_limited_by_the_engine(start))
+            first = best = self._try(_with_explicit_rank(start))
             for iteration in range(self.options.iterations):
                 best = self._fit_paper(best, factor=2 ** (1 / (iteration + 1)))
                 best = best if iteration else self._fit_engine(best)
-            best = replace(best, weights=_limited_by_the_search(best.weights))
         else:
             first, best = self._fit_loglinear(start)
             best = self._fit_engine(best)
@@ -160,22 +159,24 @@ class _Tuner:
         return best
 
 
-def _limited_by_the_engine(weights: Weights) -> Weights:
-    """The same translations of examples, but such that `max_alternatives` alone says how many are used."""
+def _with_explicit_rank(weights: Weights) -> Weights:
+    """The paper's scoring uses a phrase's first alternative by default, so the engine need give no more."""
     if weights.decode.max_rank is not None:
         return weights
-    match, decode = replace(weights.match, max_alternatives=1), replace(weights.decode, max_rank=0)
+    match, decode = replace(weights.match, max_alternatives=1), replace(weights.decode, max_rank=1)
     return replace(weights, match=match, decode=decode)
 
 
-def _limited_by_the_search(weights: Weights) -> Weights:
-    """So that lattices which were matched without these weights decode alike."""
-    rank = weights.decode.max_rank or weights.match.max_alternatives
-    return replace(weights, decode=replace(weights.decode, max_rank=rank))
-
-
 def _engine_neighbours(name: str, steps: Callable[[Any], tuple[Any, Any]], weights: Weights) -> list[Weights]:
-    return [replace(weights, match=replace(weights.match, **{name: v})) for v in steps(getattr(weights.match, name))]
+    """A search that uses just as many alternatives as the engine gives goes on doing so."""
+
+    def neighbour(value: Any) -> Weights:
+        match = replace(weights.match, **{name: value})
+        rank = match.max_alternatives if tied else weights.decode.max_rank
+        return replace(weights, match=match, decode=replace(weights.decode, max_rank=rank))
+
+    tied = weights.decode.max_rank == weights.match.max_alternatives
+    return list(map(neighbour, steps(getattr(weights.match, name))))
 
 
 def _paper_neighbours(name: str, factor: float, weights: Weights) -> list[Weights]:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, get_origin
 
 from overlapmt.options import DecodeOptions, MatchOptions
-from quintet.binary import Readable, name_of, read_bytes
+from quintet.binary import Readable, name_of, open_bytes
 from quintet.errors import DataError, UsageError, excerpt
 from quintet.inputs import decode
 from quintet.outputs import Writable, write_text
@@ -15,6 +15,8 @@ from quintet.sniff import resemblance
 
 _KIND = "overlapmt weights"
 _VERSION = 1
+_EXPECTED = "expected the weights that overlapmt tune writes"
+_MAX_BYTES = 1 << 20
 _MAX_WEIGHT = 1000
 _MAX_EXPONENT = 20
 
@@ -52,9 +54,9 @@ DEFAULTS: dict[str, dict[str, float]] = {
     },
     "paper": {
         "boost": 1.5,
-        "length_bonus": 1.0,
-        "mismatch_penalty": 0.7,
-        "untranslated_penalty": 0.3,
+        "length_bonus": 0.8,
+        "mismatch_penalty": 0.1,
+        "untranslated_penalty": 0.05,
         "example": 1.0,
         "dictionary": 0.2,
         "glossary": 10.0,
@@ -95,8 +97,8 @@ class Weights:
 
 
 def load_weights(file: Readable) -> Weights:
-    data, name = read_bytes(file), name_of(file)
-    stored = _parse(data, name)
+    name = name_of(file)
+    stored = _parse(_read(file), name)
     try:
         if unknown := stored.keys() - {"kind", "version", "weights", "match", "decode"}:
             raise UsageError(f"found the section {excerpt(min(unknown))}, expected weights, match or decode")
@@ -107,17 +109,26 @@ def load_weights(file: Readable) -> Weights:
         raise DataError(error.message, name) from None
 
 
+def _read(file: Readable) -> bytes:
+    data = b""
+    with open_bytes(file) as source:
+        for chunk in source.chunks():
+            data += chunk
+            if len(data) > _MAX_BYTES:
+                raise DataError(f"found over {_MAX_BYTES} bytes{resemblance(data)}, {_EXPECTED}", source.name)
+    return data
+
+
 def _parse(data: bytes, name: str) -> dict[str, Any]:
-    expected = "expected the weights that overlapmt tune writes"
     try:
         stored = json.loads(decode(data, name))
     except DataError:
         raise
     except (ValueError, RecursionError) as error:
         found = f"found no JSON ({getattr(error, 'msg', 'it is too large')}){resemblance(data)}"
-        raise DataError(f"{found}, {expected}", name, getattr(error, "lineno", None)) from None
+        raise DataError(f"{found}, {_EXPECTED}", name, getattr(error, "lineno", None)) from None
     if not isinstance(stored, dict) or stored.get("kind") != _KIND:
-        raise DataError(f'found JSON without "kind": "{_KIND}", {expected}', name)
+        raise DataError(f'found JSON without "kind": "{_KIND}", {_EXPECTED}', name)
     if stored.get("version") != _VERSION:
         raise DataError(f"found version {stored.get('version')!r:.40}, expected {_VERSION}; upgrade Quintet", name)
     return stored

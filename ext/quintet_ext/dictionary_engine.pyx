@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from quintet_ext.fragment_lattice cimport (
-    DIRECT, INVERSE, LEXICAL_DIRECT, LEXICAL_INVERSE, RARITY, Fragment, FragmentTable,
+    DIRECT, INVERSE, LEXICAL_DIRECT, LEXICAL_INVERSE, RANK, RARITY, Fragment, FragmentTable,
 )
 from quintet_ext.vocabulary cimport Vocabulary
 
@@ -24,14 +24,14 @@ cdef class DictionaryEngine:
     def match(self, FragmentTable table not None, vector[int32_t] words):
         cdef size_t position
         cdef int64_t entry
-        table.begin("dictionary", ("direct", "inverse", "lexical_direct", "lexical_inverse", "rarity"))
+        table.begin("dictionary", ("direct", "inverse", "lexical_direct", "lexical_inverse", "rarity", "rank"))
         with nogil:
             for position in range(min(words.size(), table.source.size())):
                 if 0 <= words[position] < self.offsets.shape[0] - 1:
                     for entry in range(self.offsets[words[position]], self.offsets[words[position] + 1]):
-                        self.add(table, position, entry)
+                        self.add(table, position, entry, entry - self.offsets[words[position]] + 1)
 
-    cdef int add(self, FragmentTable table, int position, int64_t entry) except -1 nogil:
+    cdef int add(self, FragmentTable table, int position, int64_t entry, int rank) except -1 nogil:
         cdef Fragment fragment
         fragment.start, fragment.end, fragment.first, fragment.length = position, position + 1, table.targets.size(), 1
         table.targets.push_back(table.words.intern(self.target_words.span(self.targets[entry])))
@@ -39,4 +39,5 @@ cdef class DictionaryEngine:
         fragment.values[<int>DIRECT] = fragment.values[<int>LEXICAL_DIRECT] = logf(self.values[entry, 0])
         fragment.values[<int>INVERSE] = fragment.values[<int>LEXICAL_INVERSE] = logf(self.values[entry, 1])
         fragment.values[<int>RARITY] = 1 / self.values[entry, 2]
+        fragment.values[<int>RANK] = rank
         return table.append(&fragment, True)

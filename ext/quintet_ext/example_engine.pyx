@@ -8,9 +8,10 @@ cimport cython
 from libc.math cimport logf
 from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport find
 from libcpp.vector cimport vector
 
+from quintet_ext.example_alignment cimport Stretch
 from quintet_ext.example_index cimport BOUNDARY, COST_SCALE, Token
 from quintet_ext.example_tallies cimport NUMBER, ORDINARY, Examples, Match, Sample, Sampler, Tally
 from quintet_ext.fragment_lattice cimport (
@@ -21,19 +22,24 @@ from quintet_ext.hashing cimport FlatMap
 from quintet_ext.simd cimport prefetch
 from quintet_ext.vocabulary cimport ABSENT, Vocabulary
 
-cdef float ALIGNMENT_SHARE = 0.1    # Of the quality score; the rest is the translation probability.
+cdef float ALIGNMENT_SHARE = 0.7    # Of the quality score; the rest is the translation probability.
 cdef float CONTEXT_PRIOR = 3        # The weight, in occurrences, of a phrase's probabilities out of context.
 cdef float ORIENTATION_PRIOR = 2
 cdef float PROMISE_RANGE = 5        # An alternative that lies further below the best one is hardly ever chosen.
+cdef double DIRECT_PROMISE = 0.6, INVERSE_PROMISE = 0.4, LEXICAL_PROMISE = 0.2
 
 
 cdef struct Candidate:
-    Tally* tally
+    const Tally* tally
     float count      # In the sample out of context.
     float left       # In the samples with the same word before, and after.
     float right
-    float promise
-    Fragment fragment
+    float probability
+    float direct     # This and the next three are the columns of these names.
+    float inverse
+    float left_context
+    float right_context
+    float promise    # What the alternatives are ranked by.
 
 
 @cython.final
@@ -42,7 +48,8 @@ cdef class ExampleEngine:
     cdef Examples examples
     cdef Vocabulary target_words
     cdef FragmentTable table
-    cdef int max_alternatives, max_phrase
+    cdef size_t max_alternatives
+    cdef int max_phrase
     cdef float[3] orientations
     cdef vector[int32_t] words        # The input between two boundaries; positions here count the first.
     cdef vector[int32_t] twins        # The target word that is spelt like each, or -1.
@@ -50,6 +57,7 @@ cdef class ExampleEngine:
     cdef vector[size_t] match_starts
     cdef FlatMap[int32_t] table_words  # The table's id for each target word that it has.
     cdef vector[Candidate] candidates
+    cdef vector[uint64_t] keys        # Of the candidates' tallies.
     cdef vector[Candidate*] ranking
 
     def __cinit__(self, Sampler sampler not None, Vocabulary target_words not None, orientations, int max_alternatives,
@@ -131,43 +139,57 @@ cdef class ExampleEngine:
     cdef int gather(self, Sample plain, Sample left, Sample right) except -1 nogil:
         """Makes one candidate of each translation in any of the samples."""
         cdef int32_t at
-        self.candidates.resize(plain.stop - plain.start)
+        self.keys.clear()
+        self.candidates.clear()
         for at in range(plain.start, plain.stop):
-            start_candidate(&self.candidates[at - plain.start], &self.sampler.tallies[at], True)
+            self.new_candidate(&self.sampler.tallies[at]).count = self.sampler.tallies[at].count
         for at in range(left.start, left.stop):
             self.candidate_for(&self.sampler.tallies[at]).left = self.sampler.tallies[at].count
         for at in range(right.start, right.stop):
             self.candidate_for(&self.sampler.tallies[at]).right = self.sampler.tallies[at].count
         return 0
 
-    cdef Candidate* candidate_for(self, Tally* tally) except NULL nogil:
-        cdef size_t at
-        cdef uint64_t key = tally.key
-        for at in range(self.candidates.size()):
-            if self.candidates[at].tally.key == key:
-                return &self.candidates[at]
-        self.candidates.resize(self.candidates.size() + 1)
-        start_candidate(&self.candidates.back(), tally, False)
+    cdef Candidate* candidate_for(self, const Tally* tally) except NULL nogil:
+        cdef size_t at = find(self.keys.begin(), self.keys.end(), tally.key) - self.keys.begin()
+        if at < self.keys.size():
+            return &self.candidates[at]
+        return self.new_candidate(tally)
+
+    cdef Candidate* new_candidate(self, const Tally* tally) except NULL nogil:
+        cdef Candidate candidate
+        memset(&candidate, 0, sizeof(candidate))
+        candidate.tally = tally
+        self.keys.push_back(tally.key)
+        self.candidates.push_back(candidate)
         return &self.candidates.back()
 
     cdef int add_best(self, int start, int stop, Sample plain, Sample left, Sample right, bint whole) except -1 nogil:
         cdef Candidate* candidate
+        cdef Fragment fragment
         cdef size_t at
+        fragment.start, fragment.end = start - 1, stop - 1
+        fragment.values[<int>WHOLE] = stop - start if whole else 0
         self.ranking.clear()
         for at in range(self.candidates.size()):
             candidate = &self.candidates[at]
             if whole or candidate.tally.is_plain or self.invents_nothing(candidate.tally, start, stop):
-                prefetch(&self.examples.target.tokens[candidate.tally.translation.start])
-                self.score(candidate, plain, left, right)
-                self.ranking.push_back(candidate)
-        sort(self.ranking.begin(), self.ranking.end(), more_promising)
-        for at in range(min(self.ranking.size(), <size_t>self.max_alternatives)):
-            candidate = self.ranking[at]
-            if candidate.promise >= self.ranking[0].promise - PROMISE_RANGE:
-                candidate.fragment.start, candidate.fragment.end = start - 1, stop - 1
-                candidate.fragment.values[<int>WHOLE] = stop - start if whole else 0
-                candidate.fragment.values[<int>RANK] = at + 1
-                self.add(candidate.tally, &candidate.fragment)
+                score(candidate, plain, left, right)
+                self.rank(candidate)
+        for at in range(self.ranking.size()):
+            if self.ranking[at].promise >= self.ranking[0].promise - PROMISE_RANGE:
+                fragment.values[<int>RANK] = at + 1
+                self.add(self.ranking[at], &fragment)
+        return 0
+
+    cdef int rank(self, Candidate* candidate) except -1 nogil:
+        """Keeps the most promising, in order. They come roughly in that order, so most are dropped at once."""
+        cdef size_t at = self.ranking.size()
+        while at and self.ranking[at - 1].promise < candidate.promise:
+            at -= 1
+        if at < self.max_alternatives:
+            prefetch(&self.examples.target.tokens[candidate.tally.translation.start])
+            self.ranking.insert(self.ranking.begin() + at, candidate)
+            self.ranking.resize(min(self.ranking.size(), self.max_alternatives))
         return 0
 
     cdef bint invents_nothing(self, const Tally* tally, int start, int stop) noexcept nogil:
@@ -187,43 +209,20 @@ cdef class ExampleEngine:
                 return False
         return True
 
-    cdef void score(self, Candidate* candidate, Sample plain, Sample left, Sample right) noexcept nogil:
-        cdef const Tally* tally = candidate.tally
-        cdef float* values = candidate.fragment.values
-        cdef float sampled = plain.examined / <float>plain.occurrences
-        cdef float in_context = max(scaled(candidate.left, left), scaled(candidate.right, right))
-        cdef float count = max(candidate.count, in_context * sampled)
-        cdef float direct = min(count / (plain.examined + 1), <float>1), occurrences = count / sampled
-        cdef float probability = min(count / max(plain.total, 1), <float>1)
-        candidate.fragment.quality = ALIGNMENT_SHARE * tally.alignment + (1 - ALIGNMENT_SHARE) * probability
-        values[<int>DIRECT] = logf(direct)
-        values[<int>INVERSE] = min(logf(occurrences) - tally.log_count, <float>0)
-        values[<int>LEXICAL_DIRECT] = -tally.translation.cost / <float>COST_SCALE
-        values[<int>LEXICAL_INVERSE] = -tally.phrase.cost / <float>COST_SCALE
-        values[<int>LEFT_CONTEXT] = context_gain(candidate.left, left, direct)
-        values[<int>RIGHT_CONTEXT] = context_gain(candidate.right, right, direct)
-        values[<int>RARITY] = 1 / <float>tally.count
-        candidate.promise = (
-            0.6 * (values[<int>DIRECT] + values[<int>LEFT_CONTEXT] + values[<int>RIGHT_CONTEXT])
-            + 0.4 * values[<int>INVERSE] + 0.2 * (values[<int>LEXICAL_DIRECT] + values[<int>LEXICAL_INVERSE])
-        )
-
     cdef inline int32_t table_word(self, int32_t word) except -1 nogil:
         cdef int32_t* known = self.table_words.insert(word, ABSENT)
         if known[0] == ABSENT:
             known[0] = self.table.words.intern(self.target_words.span(word))
         return known[0]
 
-    cdef int add(self, const Tally* tally, Fragment* fragment) except -1 nogil:
+    cdef int add(self, const Candidate* candidate, Fragment* fragment) except -1 nogil:
+        cdef const Tally* tally = candidate.tally
         cdef int at
         cdef float prior, total = tally.count + ORIENTATION_PRIOR
         fragment.first, fragment.length = self.table.targets.size(), tally.translation.stop - tally.translation.start
         for at in range(tally.translation.start, tally.translation.stop):
             self.table.targets.push_back(self.table_word(self.examples.target.tokens[at].word))
-        fragment.example = tally.example
-        fragment.values[<int>ALIGNMENT] = tally.alignment
-        fragment.values[<int>UNLINKED_SOURCE] = fragment.end - fragment.start - tally.phrase.linked
-        fragment.values[<int>UNLINKED_TARGET] = fragment.length - tally.translation.linked
+        describe(candidate, fragment)
         for at in range(3):
             prior = ORIENTATION_PRIOR * self.orientations[at]
             fragment.values[<int>BEFORE_MONOTONE + at] = logf((tally.before[at] + prior) / total)
@@ -231,9 +230,43 @@ cdef class ExampleEngine:
         return self.table.append(fragment, True)
 
 
-cdef inline void start_candidate(Candidate* candidate, Tally* tally, bint out_of_context) noexcept nogil:
-    candidate.tally, candidate.left, candidate.right = tally, 0, 0
-    candidate.count = tally.count if out_of_context else 0
+cdef inline void score(Candidate* candidate, Sample plain, Sample left, Sample right) noexcept nogil:
+    """A translation that only a context's sample holds is counted as if the plain sample had its share of it."""
+    cdef const Tally* tally = candidate.tally
+    cdef float sampled = plain.examined / <float>plain.occurrences
+    cdef float in_context = max(scaled(candidate.left, left), scaled(candidate.right, right))
+    cdef float count = max(candidate.count, in_context * sampled)
+    cdef float direct = min(count / (plain.examined + 1), <float>1)
+    candidate.probability = min(count / max(plain.total, 1), <float>1)
+    candidate.direct = logf(direct)
+    candidate.inverse = min(logf(count / sampled) - tally.log_count, <float>0)
+    candidate.left_context = context_gain(candidate.left, left, direct)
+    candidate.right_context = context_gain(candidate.right, right, direct)
+    candidate.promise = (
+        DIRECT_PROMISE * (candidate.direct + candidate.left_context + candidate.right_context)
+        + INVERSE_PROMISE * candidate.inverse
+        + LEXICAL_PROMISE * (lexical_weight(tally.translation) + lexical_weight(tally.phrase))
+    )
+
+
+cdef inline void describe(const Candidate* candidate, Fragment* fragment) noexcept nogil:
+    """The quality score, and the columns that say how good a translation it is."""
+    cdef const Tally* tally = candidate.tally
+    cdef float* values = fragment.values
+    fragment.example = tally.example
+    fragment.quality = ALIGNMENT_SHARE * tally.alignment + (1 - ALIGNMENT_SHARE) * candidate.probability
+    values[<int>DIRECT], values[<int>INVERSE] = candidate.direct, candidate.inverse
+    values[<int>LEXICAL_DIRECT] = lexical_weight(tally.translation)
+    values[<int>LEXICAL_INVERSE] = lexical_weight(tally.phrase)
+    values[<int>LEFT_CONTEXT], values[<int>RIGHT_CONTEXT] = candidate.left_context, candidate.right_context
+    values[<int>RARITY] = 1 / <float>tally.count
+    values[<int>ALIGNMENT] = tally.alignment
+    values[<int>UNLINKED_SOURCE] = fragment.end - fragment.start - tally.phrase.linked
+    values[<int>UNLINKED_TARGET] = fragment.length - tally.translation.linked
+
+
+cdef inline float lexical_weight(Stretch words) noexcept nogil:
+    return -words.cost / <float>COST_SCALE
 
 
 cdef inline float scaled(float count, Sample sample) noexcept nogil:
@@ -244,7 +277,3 @@ cdef inline float scaled(float count, Sample sample) noexcept nogil:
 cdef inline float context_gain(float count, Sample sample, float direct) noexcept nogil:
     """The logarithm of how much likelier the context makes a translation."""
     return logf((count / direct + CONTEXT_PRIOR) / (sample.examined + CONTEXT_PRIOR)) if sample.examined else 0
-
-
-cdef bint more_promising(const Candidate* first, const Candidate* second) noexcept nogil:
-    return first.promise > second.promise or (first.promise == second.promise and first < second)

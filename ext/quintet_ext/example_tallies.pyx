@@ -13,9 +13,10 @@ from quintet_ext.hashing cimport combine
 from quintet_ext.simd cimport prefetch
 
 cdef int MAX_LOOSE = 2  # Unlinked words next to a translation that an alternative may take in.
+cdef double ROUNDING = 1 - 2e-7  # A threshold that a float rounds up is still reached by a score that equals it.
 cdef size_t MAX_REMEMBERED = 1_000_000
-cdef int[8] PHASES = [0, 4, 2, 6, 1, 5, 3, 7]
-cdef size_t SEARCHED = 24
+cdef int[8] PHASES = [0, 4, 2, 6, 1, 5, 3, 7]  # Each halves a widest gap that those before it leave.
+cdef size_t SEARCHED = 24  # A sample with more tallies than this finds them by hashing.
 
 
 cdef enum:
@@ -60,17 +61,15 @@ cdef class Examples:
     cdef Match narrowed(self, Match match, int32_t word) noexcept nogil:
         """The occurrences that go on with `word`."""
         match.low = self.lower_bound(match, word)
-        match.high = self.lower_bound(match, <int64_t>word + 1)
+        match.high = self.lower_bound(near_end(self, match, word), <int64_t>word + 1)
         match.length += 1
         return match
 
     cdef int32_t lower_bound(self, Match match, int64_t word) noexcept nogil:
         cdef int32_t middle
-        cdef int64_t position
         while match.low < match.high:
             middle = match.low + (match.high - match.low) // 2
-            position = min(<int64_t>self.suffixes[middle] + match.length, <int64_t>self.source.size - 1)
-            if self.source.tokens[position].word < word:
+            if word_after(self, middle, match.length) < word:
                 match.low = middle + 1
             else:
                 match.high = middle
@@ -90,6 +89,20 @@ cdef class Examples:
         for at in range(translation.start, translation.stop - order + 1):
             least = min(least, <int>self.target_counts[at, order - 1])
         return least / <float>COUNT_SCALE
+
+
+cdef inline Match near_end(Examples examples, Match match, int32_t word) noexcept nogil:
+    """The part in which the occurrences that go on with `word` end. They come first, and are usually few."""
+    cdef int64_t step = 1
+    while step <= match.high - match.low and word_after(examples, match.low + step - 1, match.length) == word:
+        match.low, step = match.low + step, 4 * step
+    match.high = min(<int64_t>match.high, match.low + step - 1)
+    return match
+
+
+cdef inline int32_t word_after(Examples examples, int32_t suffix, int32_t length) noexcept nogil:
+    cdef int64_t position = <int64_t>examples.suffixes[suffix] + length
+    return examples.source.tokens[min(position, <int64_t>examples.source.size - 1)].word
 
 
 cdef Run as_run(const int32_t[:, ::1] tokens) except *:
@@ -150,6 +163,7 @@ cdef class Sampler:
         tally.example, tally.is_plain = self.examples.example_at(tally.phrase.start), True
         for at in range(tally.translation.start, tally.translation.stop):
             tally.is_plain &= self.examples.target_kinds[self.examples.target.tokens[at].word] == ORDINARY
+        tally.alignment = alignment_score(tally.phrase, tally.translation)
         tally.log_count = self.examples.log_count(tally.translation)
 
     cdef int choose(self, Match match) except -1 nogil:
@@ -192,7 +206,7 @@ cdef class Sampler:
         """Counts the translation, and its alternatives with unlinked neighbours. Says whether there was one."""
         cdef Run source = self.examples.source, target = self.examples.target
         cdef Stretch phrase = measured(source, start, stop), tight, loose
-        if not project(source, target, phrase, &tight) or alignment_score(phrase, tight) < self.thresh:
+        if not project(source, target, phrase, &tight) or not reaches(phrase, tight, self.thresh):
             return False
         cdef int before = orientation_before(source, target, phrase, tight)
         cdef int after = orientation_after(source, target, phrase, tight)
@@ -200,7 +214,7 @@ cdef class Sampler:
         for left in range(self.loose_words(tight.start - 1, -1) + 1):
             for right in range(min(rights, MAX_LOOSE - left) + 1):
                 loose = measured(target, tight.start - left, tight.stop + right) if left or right else tight
-                if alignment_score(phrase, loose) >= self.thresh:
+                if not (left or right) or reaches(phrase, loose, self.thresh):
                     self.count(phrase, loose, before, after)
         return True
 
@@ -243,11 +257,18 @@ cdef class Sampler:
             self.tallies.push_back(fresh)
         cdef Tally* tally = &self.tallies[at]
         if tally.count == 0 or <int64_t>phrase.cost + translation.cost < cost(tally):
-            tally.phrase, tally.translation, tally.alignment = phrase, translation, alignment_score(phrase, translation)
+            tally.phrase, tally.translation = phrase, translation
         tally.count += 1
         tally.before[before] += 1
         tally.after[after] += 1
         return 0
+
+
+cdef inline bint reaches(Stretch phrase, Stretch translation, double thresh) noexcept nogil:
+    """Whether `alignment_score` is at least `thresh`. Both are squared, which spares the divisions and the root."""
+    cdef double sources = phrase.stop - phrase.start, targets = translation.stop - translation.start
+    cdef double linked = <double>phrase.linked * translation.linked, least = thresh * sources * targets
+    return linked * linked * min(sources, targets) >= least * least * max(sources, targets) * ROUNDING
 
 
 cdef inline int64_t cost(const Tally* tally) noexcept nogil:

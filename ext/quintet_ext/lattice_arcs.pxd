@@ -2,9 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, uint32_t
 from libcpp.vector cimport vector
 
-from quintet_ext.backoff cimport NO_HISTORY, Automaton, State, Step, advance
+from quintet_ext.backoff cimport NO_HISTORY, Automaton, State, Step, advance, prefetch_node, prefetch_slot
 from quintet_ext.fragment_lattice cimport Fragment, FragmentTable
 from quintet_ext.hashing cimport FlatMap
+from quintet_ext.simd cimport prefetch
 from quintet_ext.vocabulary cimport Vocabulary
 
 
@@ -21,7 +22,7 @@ cdef struct Arc:
     int32_t end
     int32_t length   # Of the target.
     const int32_t* words
-    int32_t scored   # Where its words are in `Arcs.alone`.
+    int32_t scored   # Where its words are in `Arcs.model_words` and `Arcs.alone`.
     int32_t engine
     int32_t kind
     int32_t twin     # The first arc with this span and target, which may be itself.
@@ -69,6 +70,20 @@ cdef inline Step next_word(TargetModel model, State state, uint32_t word) noexce
     return step
 
 
+cdef inline void expect_word(TargetModel model, State state, uint32_t word) noexcept nogil:
+    """For a batch of queries: call this for each, then `await_word` for each, and then `next_word`."""
+    if state != NO_HISTORY:
+        prefetch_slot(&model.lm, state, word)
+        prefetch(&model.lm.nodes[state].shorter)
+
+
+cdef inline void await_word(TargetModel model, State state, uint32_t word) noexcept nogil:
+    """Many queries back off, so the shorter history is fetched too."""
+    if state != NO_HISTORY:
+        prefetch_node(&model.lm, state, word)
+        expect_word(model, model.lm.nodes[state].shorter, word)
+
+
 @cython.final
 cdef class Arcs:
     cdef FragmentTable table
@@ -79,8 +94,8 @@ cdef class Arcs:
     cdef vector[Arc] arcs               # By start, then by end.
     cdef vector[int32_t] starts         # The first arc at each position, and then the number of arcs.
     cdef vector[Fragment] dummies
-    cdef vector[uint32_t] model_words   # The language model's id for each of the table's words.
-    cdef vector[Step] alone             # Each arc's words, scored with nothing before the arc.
+    cdef vector[uint32_t] model_words   # Each arc's words, by the language model's ids,
+    cdef vector[Step] alone             # and scored with nothing before the arc.
     cdef vector[int32_t] enforced_at    # For each position, a fragment whose span is enforced there; or NONE.
     cdef vector[int32_t] enforced       # The fragments that are marked as enforced.
     cdef vector[int32_t] next_fixed     # For each position, the first from there on that nothing may jump over.
@@ -96,6 +111,8 @@ cdef class Arcs:
     cdef int obeys(self, Arc* arc) except -1 nogil
     cdef bint claim(self, const Arc* arc, const Fragment* term) noexcept nogil
     cdef int add_dummies(self, bint reorders) except -1 nogil
+    cdef int find_twins(self) except -1 nogil
+    cdef int look_up_words(self) except -1 nogil
     cdef int score_words(self) except -1 nogil
     cdef void score_column(self, int at, vector[int32_t]* unfinished) noexcept nogil
     cdef int find_overlaps(self, int32_t left, Range* found) except -1 nogil

@@ -8,7 +8,7 @@ from libcpp.algorithm cimport stable_sort
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from quintet_ext.backoff cimport NO_HISTORY, BackoffTable, State, prefetch_node, prefetch_slot
+from quintet_ext.backoff cimport NO_HISTORY, BackoffTable
 from quintet_ext.fragment_lattice cimport ENFORCED, FIXED, RANK, Fragment, FragmentTable
 from quintet_ext.hashing cimport combine
 from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary
@@ -16,6 +16,8 @@ from quintet_ext.vocabulary cimport ABSENT, Span, Vocabulary
 from unicodedata import normalize
 
 ENGINE_KINDS = ("example", "dictionary", "glossary", "phrase-table", "copy", "other", "dummy")
+
+cdef uint32_t NO_ID = 0xFFFFFFFF
 
 
 @cython.final
@@ -85,6 +87,8 @@ cdef class Arcs:
         unasked.start = unasked.stop = NONE
         self.overlaps.clear()
         self.overlaps_after.assign(self.arcs.size(), unasked)
+        self.find_twins()
+        self.look_up_words()
         return self.score_words()
 
     cdef int find_enforced(self) except -1 nogil:
@@ -167,23 +171,38 @@ cdef class Arcs:
                 self.arcs.push_back(arc_of(&self.dummies[position], self.table.source.data()))
         return 0
 
-    cdef int score_words(self) except -1 nogil:
-        """Also finds each arc's twin."""
-        cdef Arc* arc
-        cdef size_t number, words = 0
-        cdef vector[int32_t] unfinished
-        cdef int at = 0
-        self.model_words.clear()
-        for number in range(self.table.words.size()):
-            self.model_words.push_back(self.model.word_id(self.table.words, number))
+    cdef int find_twins(self) except -1 nogil:
+        cdef size_t number
         self.twins.clear()
         for number in range(self.arcs.size()):
+            self.arcs[number].twin = self.twins.insert(identity(&self.arcs[number]) >> 1, number)[0]
+        return 0
+
+    cdef int look_up_words(self) except -1 nogil:
+        """Only those that an arc holds: most source words are unknown to the model, which is slow to find out."""
+        cdef vector[uint32_t] ids
+        cdef Arc* arc
+        cdef size_t number
+        cdef int32_t word
+        ids.assign(self.table.words.size(), NO_ID)
+        self.model_words.clear()
+        for number in range(self.arcs.size()):
             arc = &self.arcs[number]
-            arc.twin = self.twins.insert(identity(arc) >> 1, number)[0]
-            arc.scored, words = words, words + arc.length
-            if arc.length:
+            arc.scored = self.model_words.size()
+            for word in arc.words[:arc.length]:
+                if ids[word] == NO_ID:
+                    ids[word] = self.model.word_id(self.table.words, word)
+                self.model_words.push_back(ids[word])
+        return 0
+
+    cdef int score_words(self) except -1 nogil:
+        cdef vector[int32_t] unfinished
+        cdef size_t number
+        cdef int at = 0
+        for number in range(self.arcs.size()):
+            if self.arcs[number].length:
                 unfinished.push_back(number)
-        self.alone.resize(words)
+        self.alone.resize(self.model_words.size())
         while not unfinished.empty():
             self.score_column(at, &unfinished)
             at += 1
@@ -191,23 +210,22 @@ cdef class Arcs:
 
     cdef void score_column(self, int at, vector[int32_t]* unfinished) noexcept nogil:
         """Scores the word `at` of all these arcs together, so that their memory accesses overlap."""
-        cdef const Arc* arc
-        cdef State state
-        cdef int32_t number
+        cdef int32_t number, word
         cdef size_t kept = 0
-        if at and not self.model.uniform:
+        if at:
             for number in unfinished[0]:
-                arc = &self.arcs[number]
-                prefetch_slot(&self.model.lm, self.alone[arc.scored + at - 1].state, self.model_words[arc.words[at]])
+                word = self.arcs[number].scored + at
+                expect_word(self.model, self.alone[word - 1].state, self.model_words[word])
             for number in unfinished[0]:
-                arc = &self.arcs[number]
-                prefetch_node(&self.model.lm, self.alone[arc.scored + at - 1].state, self.model_words[arc.words[at]])
+                word = self.arcs[number].scored + at
+                await_word(self.model, self.alone[word - 1].state, self.model_words[word])
         for number in unfinished[0]:
-            arc = &self.arcs[number]
-            state = self.alone[arc.scored + at - 1].state if at else NO_HISTORY
-            self.alone[arc.scored + at] = next_word(self.model, state, self.model_words[arc.words[at]])
+            word = self.arcs[number].scored + at
+            self.alone[word] = next_word(
+                self.model, self.alone[word - 1].state if at else NO_HISTORY, self.model_words[word]
+            )
             unfinished[0][kept] = number
-            kept += at + 1 < arc.length
+            kept += at + 1 < self.arcs[number].length
         unfinished.erase(unfinished.begin() + kept, unfinished.end())
 
     cdef int find_overlaps(self, int32_t left, Range* found) except -1 nogil:

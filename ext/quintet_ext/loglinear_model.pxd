@@ -32,6 +32,15 @@ cdef struct Option:
     float estimate   # With the language model on the arc's own words.
 
 
+cdef struct Extension:
+    # The language model's progress through an option's new words, which are `Arcs.alone[at:stop]`.
+    int32_t at
+    int32_t stop
+    int32_t first    # The arc's first word.
+    State state
+    float log_prob   # In the end, in nats.
+
+
 cdef struct Bundle:
     # The options that translate the words start .. end - 1, the best estimate first.
     int32_t start
@@ -49,6 +58,7 @@ cdef class LoglinearModel:
     cdef vector[int32_t] bundle_starts  # The first bundle without overlap at each position, and then their number.
     cdef vector[Range] overlapping      # The bundles that overlap each arc; `start` is NONE until they are asked for.
     cdef vector[int32_t] best_twin      # For the first of each set of twins, the one that scores best.
+    cdef vector[Extension*] unfinished
     cdef vector[float] to_end           # The best estimate for the words from each position on.
     cdef vector[float] within           # The same for each start and each length below WINDOW.
 
@@ -58,7 +68,9 @@ cdef class LoglinearModel:
     cdef int estimate_spans(self) except -1 nogil
     cdef int find_overlapping(self, int32_t left, Range* found) except -1 nogil
     cdef float future(self, Coverage coverage, int end) noexcept nogil
-    cdef float log_prob(self, Overlap step, State* state) noexcept nogil
+    cdef Extension extension(self, int32_t option, State state) noexcept nogil
+    cdef int score_extensions(self, vector[Extension]* extensions) except -1 nogil
+    cdef bint needs_model(self, Extension* extension) noexcept nogil
     cdef float closing_log_prob(self, State state) noexcept nogil
     cdef float order_score(self, const Arc* left, const Arc* right) noexcept nogil
     cdef void add_own_features(self, Overlap step, float* values) noexcept nogil

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from quintet_ext.backoff cimport State, Step
 from quintet_ext.example_alignment cimport JUMP, MONOTONE, SWAP
 from quintet_ext.fragment_lattice cimport AFTER_MONOTONE, BEFORE_MONOTONE, ENFORCED, TRANSLATION_COLUMNS
-from quintet_ext.lattice_arcs cimport NONE, Arc, Arcs, Overlap, Range, next_word
+from quintet_ext.lattice_arcs cimport NONE, Arc, Arcs, Overlap, Range, await_word, expect_word, next_word
 
 from quintet_ext.fragment_lattice import COLUMN_NAMES
 from quintet_ext.lattice_arcs import ENGINE_KINDS
@@ -150,21 +150,50 @@ cdef class LoglinearModel:
             position, window = position + length, window >> length
         return total + self.to_end[position]
 
-    cdef float log_prob(self, Overlap step, State* state) noexcept nogil:
-        """Of the arc's new words, in nats. Once the history is all the arc's own, their scores are known."""
+    cdef Extension extension(self, int32_t option, State state) noexcept nogil:
+        cdef Overlap step = self.options[option].step
         cdef const Arc* arc = &self.arcs.arcs[step.arc]
-        cdef const Step* alone = self.arcs.alone.data() + arc.scored
+        cdef Extension extension
+        extension.first, extension.at, extension.stop = arc.scored, arc.scored + step.target, arc.scored + arc.length
+        extension.state, extension.log_prob = state, 0
+        return extension
+
+    cdef int score_extensions(self, vector[Extension]* extensions) except -1 nogil:
+        """They advance together, a word at a time, so that their memory accesses overlap."""
+        cdef const uint32_t* words = self.arcs.model_words.data()
+        cdef Extension* extension
         cdef Step scored
-        cdef float total = 0
-        cdef int at
-        for at in range(step.target, arc.length):
-            if at and state[0] == alone[at - 1].state:
-                scored = alone[at]
-            else:
-                scored = next_word(self.arcs.model, state[0], self.arcs.model_words[arc.words[at]])
-            total += scored.log_prob
-            state[0] = scored.state
-        return LN_10 * total
+        cdef size_t at, kept
+        self.unfinished.clear()
+        for at in range(extensions.size()):
+            if self.needs_model(&extensions[0][at]):
+                self.unfinished.push_back(&extensions[0][at])
+        while not self.unfinished.empty():
+            for extension in self.unfinished:
+                expect_word(self.arcs.model, extension.state, words[extension.at])
+            for extension in self.unfinished:
+                await_word(self.arcs.model, extension.state, words[extension.at])
+            kept = 0
+            for extension in self.unfinished:
+                scored = next_word(self.arcs.model, extension.state, words[extension.at])
+                extension.log_prob += scored.log_prob
+                extension.state, extension.at = scored.state, extension.at + 1
+                self.unfinished[kept] = extension
+                kept += self.needs_model(extension)
+            self.unfinished.resize(kept)
+        return 0
+
+    cdef bint needs_model(self, Extension* extension) noexcept nogil:
+        """If not, completes it: once the history is all the arc's own, the scores of its words are known."""
+        cdef const Step* alone = self.arcs.alone.data()
+        cdef int32_t at = extension.at
+        if at < extension.stop and (at == extension.first or extension.state != alone[at - 1].state):
+            return True
+        for at in range(extension.at, extension.stop):
+            extension.log_prob += alone[at].log_prob
+            extension.state = alone[at].state
+        extension.log_prob *= LN_10
+        return False
 
     cdef float closing_log_prob(self, State state) noexcept nogil:
         return LN_10 * next_word(self.arcs.model, state, self.arcs.model.end).log_prob

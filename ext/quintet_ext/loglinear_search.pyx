@@ -14,7 +14,7 @@ from quintet_ext.fragment_lattice cimport FragmentTable
 from quintet_ext.hashing cimport FlatMap, combine
 from quintet_ext.lattice_arcs cimport NONE, Arc, Arcs, Overlap, Range, next_word
 from quintet_ext.loglinear_model cimport (
-    FEATURE_COUNT, LANGUAGE_MODEL, WINDOW, Bundle, Coverage, LoglinearModel, Option, bits_of, covered,
+    FEATURE_COUNT, LANGUAGE_MODEL, WINDOW, Bundle, Coverage, Extension, LoglinearModel, Option, bits_of, covered,
 )
 
 cdef size_t PATHS_PER_WANTED = 12  # Many paths have the same words.
@@ -67,6 +67,8 @@ cdef class LoglinearSearch:
     cdef vector[Node] nodes
     cdef vector[vector[Trial]] queues
     cdef vector[float] best_priorities
+    cdef vector[Trial] chosen         # Of the current queue,
+    cdef vector[Extension] extensions  # and what the language model says of each.
     cdef vector[int32_t] level        # The nodes of the current queue that won their recombination.
     cdef FlatMap[int32_t] places      # In `level`.
     cdef vector[int32_t] paths        # The nodes of each path that was taken, from the last back to the root.
@@ -169,19 +171,31 @@ cdef class LoglinearSearch:
         return self.model.options[option].estimate + self.order_score(node, self.model.options[option].step)
 
     cdef int fill_level(self, int words) except -1 nogil:
-        cdef vector[Trial]* queue = &self.queues[words]
-        cdef Trial trial
-        cdef size_t tried = 0
+        cdef size_t at
+        self.choose_trials(words)
+        self.model.score_extensions(&self.extensions)
         self.level.clear()
         self.places.clear()
+        for at in range(self.chosen.size()):
+            self.place(self.extended(self.chosen[at], &self.extensions[at]))
+        return 0
+
+    cdef int choose_trials(self, int words) except -1 nogil:
+        """The best of a queue by their estimates. Taking a trial queues the next option of its bundle."""
+        cdef vector[Trial]* queue = &self.queues[words]
+        cdef Trial trial
+        self.chosen.clear()
+        self.extensions.clear()
+        keep_above(queue, self.best_priorities[words] - self.margin)
         make_heap(queue.begin(), queue.end(), LowerPriority[Trial]())
-        while not queue.empty() and (tried < self.beam or self.beam == 0):
+        while not queue.empty() and (self.chosen.size() < self.beam or self.beam == 0):
             pop_heap(queue.begin(), queue.end(), LowerPriority[Trial]())
-            trial, tried = queue.back(), tried + 1
+            trial = queue.back()
             queue.pop_back()
             if trial.priority < self.best_priorities[words] - self.margin:
                 break
-            self.place(self.extended(trial))
+            self.chosen.push_back(trial)
+            self.extensions.push_back(self.model.extension(trial.option, self.nodes[trial.node].state))
             if trial.option + 1 < self.model.bundles[trial.bundle].options.stop:
                 trial.priority -= self.estimate(&self.nodes[trial.node], trial.option)
                 trial.option += 1
@@ -190,15 +204,15 @@ cdef class LoglinearSearch:
                 push_heap(queue.begin(), queue.end(), LowerPriority[Trial]())
         return 0
 
-    cdef Node extended(self, Trial trial) noexcept nogil:
+    cdef Node extended(self, Trial trial, const Extension* scored) noexcept nogil:
         cdef const Node* left = &self.nodes[trial.node]
         cdef const Option* option = &self.model.options[trial.option]
         cdef const Bundle* bundle = &self.model.bundles[trial.bundle]
         cdef Node node
-        node.parent, node.rival, node.step, node.state = trial.node, NONE, option.step, left.state
+        node.parent, node.rival, node.step, node.state = trial.node, NONE, option.step, scored.state
         node.coverage = covered(left.coverage, bundle.start, bundle.end)
         node.future = self.model.future(node.coverage, bundle.end)
-        node.log_prob = self.model.log_prob(option.step, &node.state)
+        node.log_prob = scored.log_prob
         node.score = left.score + option.score + self.order_score(left, option.step)
         if node.coverage.gap == self.arcs.size:
             node.log_prob += self.model.closing_log_prob(node.state)
@@ -297,3 +311,12 @@ cdef class LoglinearSearch:
             if not node.step.source:
                 self.model.add_order_features(self.arc_of(&self.nodes[node.parent]), self.arc_of(node), values.data())
         return self.arcs.result(steps, score, values)
+
+
+cdef inline void keep_above(vector[Trial]* queue, float least) noexcept nogil:
+    cdef Trial trial
+    cdef size_t kept = 0
+    for trial in queue[0]:
+        queue[0][kept] = trial
+        kept += not trial.priority < least
+    queue.erase(queue.begin() + kept, queue.end())

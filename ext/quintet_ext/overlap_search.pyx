@@ -155,7 +155,7 @@ cdef class OverlapSearch:
         for at in range(step.target, arc.length):
             scored = self.arcs.alone[arc.scored + at]
             if at < 2:
-                scored = next_word(self.arcs.model, node.state, self.arcs.model_words[arc.words[at]])
+                scored = next_word(self.arcs.model, node.state, self.arcs.model_words[arc.scored + at])
                 node.opening[at] = exp(LN_10 * scored.log_prob)
             node.total += self.word_score(&node, at)
             node.state, node.last_two = scored.state, node.last_two << 32 | <uint32_t>arc.words[at]

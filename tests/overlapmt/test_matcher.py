@@ -7,7 +7,7 @@ import pytest
 
 from overlapmt import Decoder, Matcher, MatchOptions
 from quintet.errors import DataError, UsageError
-from tests.overlapmt.helpers import aligned_model, lines, stream
+from tests.overlapmt.helpers import aligned_model, decoder, lines, stream
 
 EXAMPLES_ONLY = {"engines": ("example",)}
 
@@ -61,7 +61,7 @@ def test_every_phrasal_match_is_found_with_the_papers_quality_score(seed):
     assert len({fragment[:3] for fragment in found}) == len(found) > 0.7 * len(expected)
     for fragment in found:
         probability, scores = expected[fragment[:3]]
-        qualities = [0.9 * probability + 0.1 * score for number, score in scores if number == fragment.example]
+        qualities = [0.3 * probability + 0.7 * score for number, score in scores if number == fragment.example]
         assert any(fragment.quality == pytest.approx(quality, abs=1e-4) for quality in qualities)
 
 
@@ -81,7 +81,7 @@ def test_the_four_engine_parameters_limit_what_they_should(banks):
     def rive(**options):
         return translations_of(1, fragments(banks, "? rive ?", **options, **EXAMPLES_ONLY))
 
-    assert rive() == pytest.approx({"shore": 0.1 + 0.9 * 12 / 16, "bank": 0.1 + 0.9 * 4 / 16})
+    assert rive() == pytest.approx({"shore": 0.7 + 0.3 * 12 / 16, "bank": 0.7 + 0.3 * 4 / 16})
     assert list(rive(max_alternatives=1)) == ["shore"]
     assert list(rive(max_duplicates=1).values()) == list(rive(max_align=1).values()) == [1]
     loose = aligned_model(("a b c", "x y z", "0-0 2-2"))
@@ -98,6 +98,14 @@ def test_the_context_decides_between_translations(banks):
 
 def test_the_dictionary_gives_relative_frequencies(banks):
     assert translations_of(0, fragments(banks, "rive", engines=("dictionary",))) == {"shore": 0.75, "bank": 0.25}
+
+
+def test_the_papers_scoring_takes_only_the_dictionarys_first_translation(banks):
+    def alternatives(**options):
+        lattice = Matcher(banks, options=MatchOptions(engines=("dictionary",))).match("rive")
+        return [path.text for path in decoder(scoring="paper", **options).n_best(lattice, 3)]
+
+    assert [alternatives(), alternatives(max_rank=0)] == [["shore"], ["shore", "bank"]]
 
 
 def test_beyond_max_phrase_only_matches_that_cannot_be_extended_are_given():

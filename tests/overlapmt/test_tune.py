@@ -39,6 +39,14 @@ def test_tuning_fits_the_engines_parameters(scoring):
     assert (tuning.weights.match.thresh, tuning.after) == pytest.approx((0.8, 100))
 
 
+def test_the_papers_scoring_may_use_every_alternative_that_tuning_asks_the_engine_for():
+    model = aligned_model(*[("a", "x y", "0-0 0-1")] * 3, *[("a", "z", "0-0")] * 2)
+    matcher = Matcher(model, options=MatchOptions(engines=("example",)))
+    tuning = tune_weights(matcher, decoder(scoring="paper"), lines(["1 2 3 a"]), [lines(["1 2 3 z"])])
+    assert (tuning.weights.match.max_alternatives, tuning.weights.decode.max_rank) == (2, 2)
+    assert tuning.after == pytest.approx(100)
+
+
 def test_the_gradient_of_the_expected_score_is_its_slope():
     pool = Pool(Metric("bleu", [["a b c d e"], ["f g h i"]]), 2)
     pool.add(0, [("a b c d", [1, 0]), ("a b c d x", [0, 1]), ("b c d e", [0.5, 0.2])])
@@ -67,6 +75,7 @@ def test_weights_come_back_from_their_file():
         ({"match": {"engines": [["x"]]}}, "for engine"),
         ({"decode": {"beam": -1}}, "found -1 for beam"),
         ({"decode": []}, "expected an object"),
+        ({"kind": " " * 2**20}, "found over 1048576 bytes"),
     ],
 )
 def test_bad_weights_are_refused(change, message):
