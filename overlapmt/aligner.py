@@ -164,7 +164,6 @@ def _maximised(
     nulls = np.bincount(emitted.words, np.concatenate([part for part, _ in counts]), len(totals))
     jumps = np.sum([part for _, part in counts], axis=0)
     all_jumps, jumps[-1] = jumps[-1], (jumps[-1] - jumps[:-1].sum()) / _LONG_JUMPS
-    smoothed = np.maximum((jumps + _JUMP_PRIOR * _FIRST_JUMPS) / (all_jumps + _JUMP_PRIOR), _LEAST_JUMP).astype(
-        np.float32
-    )
-    return _Direction(totals, (nulls / max(nulls.sum(), 1e-30)).astype(np.float32), smoothed if all_jumps else None)
+    smoothed = np.maximum((jumps + _JUMP_PRIOR * _FIRST_JUMPS) / (all_jumps + _JUMP_PRIOR), _LEAST_JUMP)
+    null_shares = nulls / max(nulls.sum(), 1e-30)
+    return _Direction(totals, null_shares.astype(np.float32), smoothed.astype(np.float32) if all_jumps else None)

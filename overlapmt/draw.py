@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from overlapmt.options import PictureFormat
 from overlapmt.translation import Translation
-from quintet.checks import check_choice
+from quintet.checks import check_choice, check_range
 from quintet.drawing import Canvas, element, printable, svg, text_width
 from quintet.lattice import Fragment
 from quintet.report import display_width
@@ -35,6 +35,7 @@ class _Bar:
 def draw_translation(translation: Translation, *, target_format: PictureFormat = "text", others: int = 8) -> str:
     """As `text` or `svg`: the chosen fragments, and below them the best `others` of those not chosen."""
     check_choice("target_format", target_format, PictureFormat)
+    check_range("others", others, 0)
     chosen = [_Bar(fragment, True, *overlaps) for fragment, *overlaps in translation.steps]
     rows = [*_rows(chosen), *_rows(_best_others(translation, others))]
     return (_text if target_format == "text" else _svg)(translation, rows)
@@ -106,7 +107,7 @@ def _svg(translation: Translation, rows: list[list[_Bar]]) -> str:
 
 def _box(bar: _Bar, edges: list[float], top: float) -> list[str]:
     left, right, height = edges[bar.fragment.start] + 2, edges[bar.fragment.end] - 2, _ROW_HEIGHT - 6
-    parts = [element("rect", "", x=left, y=top, width=right - left, height=height, rx=4, **_STYLES[bar.chosen])]
+    parts = [element("rect", x=left, y=top, width=right - left, height=height, rx=4, **_STYLES[bar.chosen])]
     if bar.source_overlap:
         width = edges[bar.fragment.start + bar.source_overlap] - 2 - left
         parts.append(

@@ -7,9 +7,10 @@ from overlapmt.corpus import require_sentences
 from overlapmt.decoder import Decoder
 from overlapmt.matcher import Matcher
 from overlapmt.model import Model
-from overlapmt.options import Language, PictureFormat
+from overlapmt.options import MAX_N_BEST, Language, PictureFormat
 from overlapmt.translation import n_best_line, trace_line
 from quintet.binary import Readable, name_of
+from quintet.checks import check_range
 from quintet.errors import DataError, UsageError
 from quintet.framing import Block
 from quintet.inputs import Source, open_text
@@ -66,6 +67,7 @@ def draw_file(
     def picture(lattice: Lattice) -> str:
         return draw_translation(decoder.decode(lattice), target_format=target_format, others=others)
 
+    check_range("sentence", sentence, 1)
     records = records or RecordOptions()
     if target_format == "text" and sentence is None:
         _from_lattices(file, lambda lattice, _number: picture(lattice).encode(), records)
@@ -115,6 +117,7 @@ def _writer(decoder: Decoder, n_best: int | None, trace: bool) -> _Writer:
         best = decoder.decode(lattice)
         return (trace_line(best, number) if trace else f"{best.text}\n").encode()
 
+    check_range("n_best", n_best, 1, MAX_N_BEST)
     if n_best and trace:
         raise UsageError("found both --n-best and --trace, expected one of them")
     return write

@@ -119,11 +119,8 @@ class Given:
         from overlapmt.weights import Weights, load_weights
 
         file, scoring = self.values["weights"], self.values.get("scoring")
-        stored = (
-            Weights(decode=DecodeOptions(scoring=scoring or DecodeOptions.scoring))
-            if file is None
-            else load_weights(file)
-        )
+        defaults = Weights(decode=DecodeOptions(scoring=scoring or DecodeOptions.scoring))
+        stored = defaults if file is None else load_weights(file)
         if scoring not in (None, stored.decode.scoring):
             raise UsageError(f"found weights for the scoring {stored.decode.scoring}, expected {scoring}", file)
         match = replace(stored.match, **self._given(stored.match))

@@ -82,12 +82,14 @@ def merge(files: tuple[str, ...], output: str, encoding: str | None) -> None:
 @input_argument
 @search_options
 @weights_option
-@click.option("--to", type=choice(PictureFormat), show_default="by the suffix of -o, or text", help="The format.")
-@click.option("--sentence", type=click.IntRange(1), metavar="N", help="Draw only this one; an SVG shows the first.")
+@click.option(
+    "--to", type=choice(PictureFormat), show_default="by the suffix of -o, or text", help="The kind of picture."
+)
+@click.option("--sentence", type=click.IntRange(1), metavar="N", help="Draw only the Nth sentence.")
 @click.option("--others", type=click.IntRange(0), default=8, metavar="N", help="Fragments to show besides the path's.")
 @record_options
 def draw(file: str, to: PictureFormat | None, records: RecordOptions, **settings: Any) -> None:
-    """Show each lattice, with the chosen path and its overlaps."""
+    """Show each lattice, with the chosen path and its overlaps. An SVG shows one: by default the first."""
     from overlapmt.streams import draw_file
 
     form: PictureFormat = to or ("svg" if format_suffix(str(records.output)) == ".svg" else "text")
