@@ -1,4 +1,6 @@
-# make paper: Table 1 and Figures 2 to 4.  make default: the default scoring on four corpora.  make alignment.
+# make paper: Table 1, Figures 2 to 4, and the gain from overlap on four corpora.
+# make default: the default scoring on those corpora.
+# make alignment: the alignment error rate.
 
 include ../common.mk
 
@@ -6,14 +8,14 @@ PARALLEL := $(DATA)/parallel
 CORPORA := hansard-fr-en multi30k-fr-en tanaka-ja-en europarl-small-es-en
 CONDITIONS := noOV-noLM noOV-LM OV-noLM OV-LM
 METRICS := bleu nist
-HANSARD := $(OUT)/hansard-fr-en
+HANSARD := hansard-fr-en
 
 # The source side of one part of a corpus: $(call source,hansard-fr-en,dev)
 source = $(PARALLEL)/$1/$2.$(lastword $(subst -, ,$(1:-en=))).gz
 
 .PHONY: all paper default alignment
 all: paper default alignment
-paper: $(OUT)/table1.md $(OUT)/overlaps.md
+paper: $(OUT)/table1.md $(OUT)/overlaps.md $(OUT)/corpora.md
 default: $(OUT)/default.md
 alignment: $(OUT)/alignment.md
 
@@ -26,40 +28,49 @@ $(OUT)/%.5.pylm: | $(OUT)
 $(OUT)/%.3.pylm: | $(OUT)
 	pylm train $(PARALLEL)/$*/train.en.gz --order 3 -o $@
 
-# The paper's scoring. Each condition is tuned for each metric.
+# Systems are named paper.CORPUS.CONDITION.METRIC, and loglinear.CORPUS.OV or loglinear.CORPUS.noOV.
 
-PAPER = -m $(HANSARD).model $(if $(findstring -LM,$*),--lm $(HANSARD).3.pylm)
+.SECONDEXPANSION:
+corpus = $(word 1,$(subst ., ,$*))
+metric = $(word 3,$(subst ., ,$*))
+OVERLAP = $(if $(findstring noOV,$*),--max-source-overlap 0)
+DEV = $(call source,$(corpus),dev) $(PARALLEL)/$(corpus)/dev.en.gz
+TEST = $(call source,$(corpus),test)
 
-$(OUT)/paper.%.weights: $(HANSARD).model $(HANSARD).3.pylm
-	overlapmt tune $(PAPER) --scoring paper $(if $(findstring noOV,$*),--max-source-overlap 0) \
-	    --metric $(subst .,,$(suffix $*)) --iterations 2 $(call source,hansard-fr-en,dev) $(PARALLEL)/hansard-fr-en/dev.en.gz -o $@
+# The paper's scoring.
+
+PAPER = -m $(OUT)/$(corpus).model $(if $(findstring -LM,$*),--lm $(OUT)/$(corpus).3.pylm)
+
+$(OUT)/paper.%.weights: $(OUT)/$$(corpus).model $(OUT)/$$(corpus).3.pylm
+	overlapmt tune $(PAPER) --scoring paper $(OVERLAP) --metric $(metric) --iterations 2 $(DEV) -o $@
 
 $(OUT)/paper.%.en: $(OUT)/paper.%.weights
-	overlapmt translate $(PAPER) --weights $< $(call source,hansard-fr-en,test) -o $@
+	overlapmt translate $(PAPER) --weights $< $(TEST) -o $@
 
 $(OUT)/paper.%.trace: $(OUT)/paper.%.weights
-	overlapmt translate $(PAPER) --weights $< --trace $(call source,hansard-fr-en,test) -o $@
+	overlapmt translate $(PAPER) --weights $< --trace $(TEST) -o $@
 
-$(OUT)/table1.md: $(foreach metric,$(METRICS),$(CONDITIONS:%=$(OUT)/paper.%.$(metric).en))
-	python -m experiments.overlapmt.paper table $(OUT) $(PARALLEL)/hansard-fr-en/test.en.gz > $@
+$(OUT)/table1.md: $(foreach metric,$(METRICS),$(CONDITIONS:%=$(OUT)/paper.$(HANSARD).%.$(metric).en))
+	python -m experiments.overlapmt.paper table $(OUT) $(PARALLEL)/$(HANSARD) > $@
 
-$(OUT)/overlaps.md: $(CONDITIONS:%=$(OUT)/paper.%.bleu.trace)
-	python -m experiments.overlapmt.paper figures $(OUT) > $@
+$(OUT)/overlaps.md: $(CONDITIONS:%=$(OUT)/paper.$(HANSARD).%.bleu.trace)
+	python -m experiments.overlapmt.paper figures $(OUT) $(HANSARD) > $@
+
+$(OUT)/corpora.md: $(foreach overlap,noOV OV,$(CORPORA:%=$(OUT)/paper.%.$(overlap)-LM.bleu.en))
+	python -m experiments.overlapmt.paper corpora $(OUT) $(CORPORA:%=$(PARALLEL)/%) > $@
 
 # The default scoring: as it comes, tuned, and tuned without overlap.
 
-SYSTEM = -m $(OUT)/$(basename $*).model --lm $(OUT)/$(basename $*).5.pylm
+SYSTEM = -m $(OUT)/$(corpus).model --lm $(OUT)/$(corpus).5.pylm
 
 $(OUT)/%.default.en: $(OUT)/%.model $(OUT)/%.5.pylm
-	overlapmt translate -m $< --lm $(OUT)/$*.5.pylm $(call source,$*,test) -o $@
+	overlapmt translate $(SYSTEM) $(TEST) -o $@
 
-.SECONDEXPANSION:
-$(OUT)/loglinear.%.weights: $(OUT)/$$(basename $$*).model $(OUT)/$$(basename $$*).5.pylm
-	overlapmt tune $(SYSTEM) $(if $(findstring noOV,$*),--max-source-overlap 0) \
-	    $(call source,$(basename $*),dev) $(PARALLEL)/$(basename $*)/dev.en.gz -o $@
+$(OUT)/loglinear.%.weights: $(OUT)/$$(corpus).model $(OUT)/$$(corpus).5.pylm
+	overlapmt tune $(SYSTEM) $(OVERLAP) $(DEV) -o $@
 
 $(OUT)/loglinear.%.en: $(OUT)/loglinear.%.weights
-	overlapmt translate $(SYSTEM) --weights $< $(call source,$(basename $*),test) -o $@
+	overlapmt translate $(SYSTEM) --weights $< $(TEST) -o $@
 
 $(OUT)/default.md: $(foreach c,$(CORPORA),$(OUT)/$c.default.en $(OUT)/loglinear.$c.OV.en $(OUT)/loglinear.$c.noOV.en)
 	python -m experiments.overlapmt.default $(OUT) $(PARALLEL) $(CORPORA) > $@

@@ -1,4 +1,7 @@
-"""The paper's Table 1 from the outputs of its four conditions, and Figures 2 to 4 from their traces."""
+"""The paper's Table 1 from the outputs of its four conditions, and Figures 2 to 4 from their traces.
+
+FOLDER holds the outputs, and a corpus is its folder of data.
+"""
 
 import json
 from collections import Counter
@@ -14,6 +17,8 @@ from overlapmt import compare_translations, evaluate_translations
 CONDITIONS = ("noOV-noLM", "noOV-LM", "OV-noLM", "OV-LM")
 METRICS = ("bleu", "nist")
 PAIRS = (("noOV-noLM", "noOV-LM"), ("noOV-noLM", "OV-noLM"), ("noOV-noLM", "OV-LM"), ("noOV-LM", "OV-LM"))
+TESTS = ("from", "to", "gain", "sign test p", "t-test p", "bootstrap p")
+REFERENCE = "test.en.gz"
 
 
 @click.group()
@@ -23,32 +28,49 @@ def main() -> None:
 
 @main.command()
 @click.argument("folder", type=Path)
-@click.argument("reference", type=Path)
-def table(folder: Path, reference: Path) -> None:
+@click.argument("corpus", type=Path)
+def table(folder: Path, corpus: Path) -> None:
     """Each metric is that of the system that was tuned for it."""
 
-    def output(condition: str, metric: str) -> Path:
-        return folder / f"paper.{condition}.{metric}.en"
+    def scores(condition: str, metric: str) -> tuple[float, float]:
+        report = evaluate_translations([corpus / REFERENCE], _output(folder, corpus, condition, metric))
+        return getattr(report, metric).block_mean, getattr(report, metric).block_deviation
 
-    def scores(condition: str) -> list[object]:
-        both = [getattr(evaluate_translations([reference], output(condition, metric)), metric) for metric in METRICS]
-        return [condition, *(value for score in both for value in (score.block_mean, score.block_deviation))]
-
-    def tests(first: str, second: str, metric: str) -> list[object]:
-        found = getattr(compare_translations([reference], output(first, metric), output(second, metric)), metric)
-        chances = (f"{p:.2g}" for p in (found.sign_test_p, found.t_test_p, found.bootstrap_p))
-        gain = f"{found.second / found.first - 1:+.1%}"
-        return [f"{second} against {first}", metric.upper(), found.first, found.second, gain, *chances]
-
-    print(markdown(["system", "mean BLEU", "deviation", "mean NIST", "deviation"], map(scores, CONDITIONS)))
-    header = ["whole test set", "metric", "from", "to", "gain", "sign test p", "t-test p", "bootstrap p"]
-    print(markdown(header, (tests(*pair, metric) for pair in PAIRS for metric in METRICS)), end="")
+    rows = ([condition, *scores(condition, "bleu"), *scores(condition, "nist")] for condition in CONDITIONS)
+    print(markdown(["system", "mean BLEU", "deviation", "mean NIST", "deviation"], rows))
+    tests = (
+        [f"{second} against {first}", metric.upper(), *_tests(folder, corpus, (first, second), metric)]
+        for first, second in PAIRS
+        for metric in METRICS
+    )
+    print(markdown(["whole test set", "metric", *TESTS], tests), end="")
 
 
 @main.command()
 @click.argument("folder", type=Path)
-def figures(folder: Path) -> None:
-    overlaps = {condition: _target_overlaps(folder / f"paper.{condition}.bleu.trace") for condition in CONDITIONS}
+@click.argument("paths", type=Path, nargs=-1)
+def corpora(folder: Path, paths: tuple[Path, ...]) -> None:
+    """What overlap adds to BLEU on each corpus, with the language model."""
+    rows = ([corpus.name, *_tests(folder, corpus, ("noOV-LM", "OV-LM"), "bleu")] for corpus in paths)
+    print(markdown(["corpus", *TESTS], rows), end="")
+
+
+def _output(folder: Path, corpus: Path, condition: str, metric: str) -> Path:
+    return folder / f"paper.{corpus.name}.{condition}.{metric}.en"
+
+
+def _tests(folder: Path, corpus: Path, conditions: tuple[str, str], metric: str) -> list[object]:
+    first, second = (_output(folder, corpus, condition, metric) for condition in conditions)
+    found = getattr(compare_translations([corpus / REFERENCE], first, second), metric)
+    chances = (f"{p:.2g}" for p in (found.sign_test_p, found.t_test_p, found.bootstrap_p))
+    return [found.first, found.second, f"{found.second / found.first - 1:+.1%}", *chances]
+
+
+@main.command()
+@click.argument("folder", type=Path)
+@click.argument("corpus")
+def figures(folder: Path, corpus: str) -> None:
+    overlaps = {name: _target_overlaps(folder / f"paper.{corpus}.{name}.bleu.trace") for name in CONDITIONS}
     with_overlap = {condition: paths for condition, paths in overlaps.items() if condition.startswith("OV")}
     fragments = {condition: _histogram(map(len, paths)) for condition, paths in overlaps.items()}
     sizes = {name: _histogram(size for path in paths for size in path if size) for name, paths in with_overlap.items()}
