@@ -1,4 +1,4 @@
-"""Evaluation parsed trees against gold ones, and compares two parsers."""
+"""Scores parsed trees against gold ones, and compares two parsers."""
 
 import unicodedata
 from collections import Counter

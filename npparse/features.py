@@ -13,6 +13,7 @@ from quintet_ext.covington_features import LIMITS, ORIGINS, PAIR_ATTRIBUTES, REL
 Key = TypeVar("Key", bound=Hashable)
 
 SECTIONS = {
+    "quick": ("i", "j", "k", "k-1"),
     "actions": ("i", "j", "k", "k-1"),
     "labels": ("head", "dep", "i", "j"),
     "relabel": ("head", "dep", "i", "j"),

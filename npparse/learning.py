@@ -4,7 +4,6 @@ First come scouts, each trained on a part of the treebank. They parse the senten
 which configurations are hard and which mistakes a parser makes. The pass itself is trained on those alone.
 """
 
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -26,8 +25,8 @@ _RUN = 10
 
 @dataclass(frozen=True)
 class Method:
-    actions: Solver
-    labels: Solver
+    solvers: Mapping[str, Solver]
+    """For each section of the features."""
     explorations: tuple[float, ...]
     """For each walk over the treebank, how often the scout follows its own choice and not the oracle's. The last
     walk's trees guide the next pass."""
@@ -35,8 +34,12 @@ class Method:
     scout_words: int = 50_000
     scout_no_arcs: float = 1.0
     """The share of NO-ARC examples from which a scout learns."""
+    full_scouts: bool = False
+    """Whether scouts have the classifiers that give a second opinion. Their trees are then good enough for a guide."""
     margin: float = 1.7
     """A configuration is easy if the scout's right answer leads by this much."""
+    slack: float = 0.2
+    """A second opinion is also learnt where the first leads by this much more than the parser asks for."""
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,14 @@ class Course:
         for seen, unseen in self._folds():
             scout = self._scout(untrained, seen)
             for number, exploration in enumerate(self.method.explorations):
-                lesson: Lesson = {"exploration": exploration, "no_arc_share": 1, "seed": self.seed + number}
-                self._walk(scout, unseen, lesson, examples, trees)
+                self._walk(scout, unseen, self._lesson(exploration, 1, number), examples, trees)
             advance(1)
         return examples, trees
 
     def trained(self, untrained: Pass, examples: Mapping[str, Examples], cost_factor: float = 1) -> Pass:
         weights = {}
         for name, found in examples.items():
-            solver = self.method.actions if name == "actions" else self.method.labels
+            solver = self.method.solvers[name]
             solver = replace(solver, cost=solver.cost * cost_factor)
             weights[name] = fit(found, untrained.classes(name), solver, self.seed)
         return replace(untrained, weights=weights)
@@ -78,15 +80,23 @@ class Course:
     def _scout(self, untrained: Pass, sentences: NDArray[np.int32]) -> Pass:
         sample = np.random.RandomState(self.seed).permutation(sentences)
         words = np.cumsum(np.diff(self.table.offsets())[sample])
-        examples = {name: Examples() for name in untrained.features.sections}
-        lesson: Lesson = {"exploration": 0, "no_arc_share": self.method.scout_no_arcs, "seed": self.seed}
+        examples = {name: Examples() for name in self._scout_sections(untrained)}
+        lesson = self._lesson(0, self.method.scout_no_arcs, 0)
         self._walk(untrained, sample[words <= self.method.scout_words], lesson, examples, Trees.blank(len(self.table)))
         return self.trained(untrained, examples)
+
+    def _scout_sections(self, untrained: Pass) -> list[str]:
+        sections = untrained.features.sections
+        second_opinions = ("relabel", "actions") if "quick" in sections else ("relabel",)
+        return [name for name in sections if self.method.full_scouts or name not in second_opinions]
+
+    def _lesson(self, exploration: float, no_arc_share: float, walk: int) -> "Lesson":
+        slack, seed = self.method.slack, self.seed + walk
+        return {"exploration": exploration, "no_arc_share": no_arc_share, "slack": slack, "seed": seed}
 
     def _walk(
         self, walker: Pass, sentences: NDArray[np.int32], lesson: "Lesson", examples: dict[str, Examples], trees: Trees
     ) -> None:
-        margin = self.method.margin if walker.weights else math.inf
-        core = walker.over(self.table, self.guide, self.max_degree, examples=examples, margin=margin)
+        core = walker.over(self.table, self.guide, self.max_degree, examples=examples, margin=self.method.margin)
         core.learn(self.gold, lesson)
         core.parse(sentences, trees.arcs, trees.confidence)

@@ -40,7 +40,13 @@ if TYPE_CHECKING:
     from quintet.tagger import Morphology
     from quintet.tokenizer import Tokenizer
 
-MODEL_FORMAT = ModelFormat("npparse model", 1)
+
+def _from_version_1(contents: Contents) -> Contents:
+    """Version 1 has no section `quick`, so any lead will do."""
+    return replace(contents, meta=contents.meta | {"obvious": 0})
+
+
+MODEL_FORMAT = ModelFormat("npparse model", 2, {1: _from_version_1})
 _SEPARATORS = frozenset("\0\t\n\r")
 
 
@@ -135,7 +141,7 @@ def parser_contents(passes: Sequence[Pass], features: str, coverage: dict[str, f
         for name, array in zip(("slots", "entries"), weights.arrays(), strict=True)
     }
     meta: dict[str, Any] = {"features": features, "scheme": asdict(passes[0].scheme), "coverage": coverage}
-    meta |= {"shift": passes[0].shift, "backward": [one.backward for one in passes]}
+    meta |= {"shift": passes[0].shift, "obvious": passes[0].obvious, "backward": [one.backward for one in passes]}
     return Contents(MODEL_FORMAT.kind, MODEL_FORMAT.version, meta=meta, arrays=arrays)
 
 
@@ -154,10 +160,10 @@ def _read_pass(contents: Contents, scheme: Scheme, number: int) -> Pass:
     except DataError as error:
         raise ValueError(error.message) from error
     weights: dict[str, Weights] = {}
-    one = Pass(scheme, features, bool(contents.meta["backward"][number]), bool(contents.meta["shift"]), weights)
+    meta = contents.meta
+    one = Pass(scheme, features, bool(meta["backward"][number]), bool(meta["shift"]), weights, float(meta["obvious"]))
     for section in features.sections:
         slots = contents.array(f"{number}.{section}.slots", np.uint64)
-        weights[section] = Weights(
-            slots, contents.array(f"{number}.{section}.entries", np.uint32), one.classes(section)
-        )
+        entries = contents.array(f"{number}.{section}.entries", np.uint32)
+        weights[section] = Weights(slots, entries, one.classes(section))
     return one

@@ -11,7 +11,7 @@ from npparse.options import OutputFormat, ParseOptions
 from npparse.passes import UNLIMITED, Pass, Trees
 from npparse.scheme import AT_ROOT, Scheme
 from npparse.tagging import as_cells, tagged
-from npparse.treebank import UNSET, Treebank, treebank_of
+from npparse.treebank import UNSET, Treebank, cells_of, treebank_of
 from quintet.conll import DEPREL, HEAD, MISC, read_table
 from quintet.framing import Block
 from quintet_ext.conll_table import Table
@@ -92,4 +92,4 @@ def _with_confidence(table: Table, confidence: NDArray[np.float32]) -> bytes:
         others = [item for item in misc.split("|") if item != "_" and not item.startswith(CONFIDENCE)]
         return "|".join([*others, f"{CONFIDENCE}{value:.3f}"])
 
-    return as_cells(map(extended, table.column(MISC).decode().split("\n"), confidence.tolist()))
+    return as_cells(map(extended, cells_of(table, MISC), confidence.tolist()))

@@ -41,9 +41,11 @@ class Pass:
     shift: bool
     weights: Mapping[str, Weights] = field(default_factory=dict)
     """For each section of the features, once it is trained."""
+    obvious: float = 0
+    """The lead at which the action of the section `quick` is taken."""
 
     def classes(self, section: str) -> int:
-        if section != "actions":
+        if section not in ("quick", "actions"):
             return len(self.scheme.labels)
         return _ACTIONS * (1 if "labels" in self.features.sections else len(self.scheme.labels))
 
@@ -81,6 +83,7 @@ class Pass:
             "single_root": self.scheme.single_root,
             "max_degree": UNLIMITED if max_degree is None else min(max_degree, UNLIMITED),
             "confidence": confidence,
+            "obvious": self.obvious,
         }
         attributes = Attributes(self.features.names, self.scheme.verb.encode())
         core = Covington(table, attributes, list(map(classifiers.get, SECTIONS)), self.scheme.places, settings)

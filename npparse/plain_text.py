@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from quintet.conll import COLUMNS, FORM, ID, MISC, Row, Sentence, sentences_of
+from quintet.conll import FORM, ID, MISC, Row, Sentence, sentences_of
 from quintet.framing import PARAGRAPHS, Block
 from quintet.text import split_tokens
 from quintet.tokenizer import GoldToken, Token, Tokenizer
@@ -14,7 +14,7 @@ _WORD_OR_RANGE = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
 def _row(number: object, form: str, misc: str = "_") -> Row:
-    return [str(number), form, *["_"] * (COLUMNS - 3), misc]
+    return [str(number), form, "_", "_", "_", "_", "_", "_", "_", misc]
 
 
 def from_tokens(block: Block) -> Iterator[Sentence]:
@@ -44,9 +44,12 @@ def _rows(tokens: Sequence[Token], text: str) -> Iterator[Row]:
     first = 1
     for token in tokens:
         misc = _NO_SPACE if text[token.end : token.end + 1].strip() else "_"
-        number = f"{first}-{first + len(token.words) - 1}" if token.words else first
-        yield _row(number, _one_line(token.form), misc)
-        yield from map(_row, count(first), token.words)
+        form = token.form if token.form.isalnum() else _one_line(token.form)
+        if token.words:
+            yield _row(f"{first}-{first + len(token.words) - 1}", form, misc)
+            yield from map(_row, count(first), token.words)
+        else:
+            yield _row(first, form, misc)
         first += len(token.words) or 1
 
 

@@ -1,7 +1,8 @@
 """What each preset trains, and how."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from npparse.features import SECTIONS
 from npparse.learning import Method
 from npparse.options import Preset
 from npparse.svm import Solver
@@ -15,23 +16,31 @@ class Recipe:
     backward: tuple[bool, ...]
     """The direction of each pass. A pass sees the trees of the one before, as its guide."""
     method: Method
+    obvious: float = 1.1
+    """The lead at which the quick classifier's action is taken."""
 
 
-_DEFAULT = Recipe(
-    "default",
-    shift=True,
-    backward=(False,),
-    method=Method(actions=Solver(cost=0.02), labels=Solver(cost=0.05), explorations=(0, 1)),
-)
-_KERNEL = Solver(cost=0.01, tolerance=0.7, min_count=3)
+_SOLVERS = {
+    "quick": Solver(cost=0.02, floor=0.03),
+    "actions": Solver(cost=0.02, floor=0.01),
+    "labels": Solver(cost=0.05, floor=0.03),
+    "relabel": Solver(cost=0.05, floor=0.02),
+}
+_KERNEL_SOLVERS = dict.fromkeys(SECTIONS, Solver(cost=0.01, tolerance=0.7, min_count=3))
 
 RECIPES: dict[Preset, Recipe] = {
-    "default": _DEFAULT,
-    "accurate": replace(_DEFAULT, backward=(True, False), method=replace(_DEFAULT.method, folds=3)),
+    "default": Recipe("default", shift=True, backward=(False,), method=Method(_SOLVERS, explorations=(0, 1))),
+    "accurate": Recipe(
+        "default",
+        shift=True,
+        backward=(True, False),
+        method=Method(_SOLVERS, explorations=(0, 1), folds=3, full_scouts=True),
+        obvious=1.4,
+    ),
     "paper": Recipe(
         "paper",
         shift=False,
         backward=(False,),
-        method=Method(_KERNEL, _KERNEL, explorations=(0,), scout_words=15_000, scout_no_arcs=0.3, margin=1.1),
+        method=Method(_KERNEL_SOLVERS, explorations=(0,), scout_words=15_000, scout_no_arcs=0.3, margin=1.1),
     ),
 }

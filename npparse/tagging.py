@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from npparse.treebank import Treebank
+from npparse.treebank import Treebank, cells_of
 from quintet.conll import FEATS, FORM, LEMMA, UPOS, XPOS
 from quintet_ext.conll_table import Table
 
@@ -52,21 +52,33 @@ def tagged(
     """
     unset = {name: treebank.table.unset(column) for name, column in TAG_COLUMNS.items()}
     usual = [name for name in ("lemma", "upos", "xpos") if trained[name] > _USUAL]
-    untagged = treebank.per_sentence(unset["upos"] & unset["xpos"]) > 0
-    wanting = np.any([untagged, *(treebank.per_sentence(~unset[name]) == 0 for name in usual)], axis=0)
+    bare_words = unset["upos"] & unset["xpos"]
+    untagged = treebank.per_sentence(bare_words) > 0
+    lacks_column = [treebank.per_sentence(~unset[name]) == 0 for name in usual]
+    wanting = np.any([untagged, *lacks_column], axis=0)
     seen: dict[int, bytes] = {}
     written: dict[int, bytes] = {}
     if tagger is not None and wanting.any():
-        predicted, shown = (np.repeat(flags, treebank.lengths) for flags in (wanting, untagged))
-        filled = tagger().fill(columns_of(treebank, wanting))
-        for (name, column), values in zip(TAG_COLUMNS.items(), filled.annotation, strict=True):
-            cells = np.array(treebank.column(column), object)
-            cells[predicted] = values
+        shown = np.repeat(untagged, treebank.lengths)
+        for name, cells in _filled(treebank, wanting, tagger()).items():
+            column = TAG_COLUMNS[name]
             seen[column] = as_cells(cells)
-            original = np.array(given.column(column).decode().split("\n")[:-1], object)
-            written[column] = as_cells(np.where(shown & unset[name], cells, original))
+            written[column] = as_cells(np.where(shown & unset[name], cells, _cells(given, column)))
     elif untagged.any() and {"upos", "xpos"}.intersection(usual):
         message = "found a word without tags, and the model has no tagger; tag the text, or train without --no-tagger"
-        raise treebank.error(message, int(np.argmax(unset["upos"] & unset["xpos"])))
+        raise treebank.error(message, int(np.argmax(bare_words)))
     unknown = [column for name, column in TAG_COLUMNS.items() if not trained[name] and not unset[name].all()]
     return with_cells(treebank, seen | dict.fromkeys(unknown, b"_\n" * len(treebank))), written
+
+
+def _filled(treebank: Treebank, sentences: NDArray[np.bool_], tagger: "Morphology") -> dict[str, NDArray[np.object_]]:
+    """Each tag column, with the tagger's values in the empty cells of these sentences."""
+    words = np.repeat(sentences, treebank.lengths)
+    columns = {name: _cells(treebank.table, column) for name, column in TAG_COLUMNS.items()}
+    for cells, values in zip(columns.values(), tagger.fill(columns_of(treebank, sentences)).annotation, strict=True):
+        cells[words] = values
+    return columns
+
+
+def _cells(table: Table, column: int) -> NDArray[np.object_]:
+    return np.array(cells_of(table, column), object)

@@ -62,9 +62,9 @@ def train_model(
     """`dev` is a treebank on which the SVM's cost is tuned, and `features` a file of templates."""
     options = options or TrainOptions()
     templates = packaged(RECIPES[options.preset].templates) if features is None else _read_templates(features, encoding)
-    gold = _read(treebank, encoding, options)
+    gold = read_treebank(treebank, encoding, options.max_length)
     scheme, shares = find_scheme(gold), coverage(gold)
-    held_out = None if dev is None else _read(dev, encoding, options)
+    held_out = None if dev is None else read_treebank(dev, encoding, options.max_length)
     tuning = None if held_out is None else _Dev(held_out, scheme.arcs(held_out))
     has_tags = bool(shares["upos"] or shares["xpos"])
 
@@ -91,12 +91,6 @@ def _read_templates(file: Readable, encoding: str | None) -> str:
     return templates
 
 
-def _read(file: Readable, encoding: str | None, options: TrainOptions) -> Treebank:
-    treebank = read_treebank(file, encoding)
-    treebank.check_lengths(options.max_length)
-    return treebank
-
-
 def _jackknifed(gold: Treebank, options: TrainOptions) -> Treebank:
     predicted = jackknife(columns_of(gold), TaggerOptions(options.seed), jobs=options.jobs).annotation
     return with_cells(gold, dict(zip(TAG_COLUMNS.values(), map(as_cells, predicted), strict=True)))
@@ -110,7 +104,8 @@ def _train_passes(
     course = Course(treebank.table, scheme.arcs(treebank), None, options.max_degree, recipe.method, options.seed)
     with progress("training", len(recipe.backward) * (recipe.method.folds + 1)) as advance:
         for backward in recipe.backward:
-            untrained = Pass(scheme, compile_features(templates, guided=bool(passes)), backward, recipe.shift)
+            features = compile_features(templates, guided=bool(passes))
+            untrained = Pass(scheme, features, backward, recipe.shift, obvious=recipe.obvious)
             examples, guide = course.hard_examples(untrained, advance)
             log.info("pass %d learns its actions from %d examples", len(passes) + 1, len(examples["actions"]))
             train = partial(course.trained, untrained, examples)

@@ -18,6 +18,8 @@ from quintet_ext.conll_table import Table
 from quintet_ext.dependency_trees import find_cycle
 
 MAX_TREEBANK = 1 << 30
+MAX_MEASURED = 100_000
+"""The words of a sentence whose degrees are to be found, which can take quadratic time."""
 UNSET = -1
 _RAISE_LIMIT = "split it, or raise --max-length"
 
@@ -56,7 +58,7 @@ class Treebank:
         return np.diff(np.concatenate([[0], np.cumsum(flags)])[self.offsets])
 
     def column(self, column: int) -> list[str]:
-        return self.table.column(column).decode().split("\n")[:-1]
+        return cells_of(self.table, column)
 
     def line_of(self, word: int) -> int:
         return self.line + int(self.table.word_lines()[word])
@@ -81,6 +83,10 @@ class Treebank:
         return heads
 
 
+def cells_of(table: Table, column: int) -> list[str]:
+    return table.column(column).decode().split("\n")[:-1]
+
+
 def too_long(length: int, limit: int, remedy: str = _RAISE_LIMIT) -> str:
     return f"found a sentence of {length} words, expected at most {limit}; {remedy}"
 
@@ -91,8 +97,8 @@ def treebank_of(block: Block, table: Table) -> Treebank:
     return Treebank(table if normal is table.data else Table(normal), block.name, block.line)
 
 
-def read_treebank(file: Readable, encoding: str | None = None) -> Treebank:
-    """A whole file, which must have a word."""
+def read_treebank(file: Readable, encoding: str | None = None, max_length: int | None = None) -> Treebank:
+    """A whole file, which must have a word. `max_length` is the option, for a command that has it."""
     text = bytearray()
     with open_text(file, encoding) as source:
         for block in source.blocks(PARAGRAPHS):
@@ -102,4 +108,8 @@ def read_treebank(file: Readable, encoding: str | None = None) -> Treebank:
     treebank = Treebank(Table(bytes(text)), source.name)
     if not treebank:
         raise DataError("found no words, expected a CoNLL treebank; check the path", source.name)
+    if max_length is None:
+        treebank.check_lengths(MAX_MEASURED, "split it")
+    else:
+        treebank.check_lengths(max_length)
     return treebank

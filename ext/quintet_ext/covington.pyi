@@ -14,17 +14,21 @@ class Settings(TypedDict):
     single_root: bool
     max_degree: int
     confidence: bool
+    obvious: float
 
 class Lesson(TypedDict):
     exploration: float
     no_arc_share: float
+    slack: float
     seed: int
 
 class Covington:
     """One thread's pass over a table. Arcs are a row (head, label) for each word; the caller keeps them in range."""
 
     links: int
-    """How often the classifier has been asked for an action."""
+    """How often an action has been chosen."""
+    hard_links: int
+    """How often the full classifier has chosen it."""
 
     def __init__(
         self,
@@ -34,7 +38,7 @@ class Covington:
         places: Sequence[int],
         settings: Settings,
     ) -> None:
-        """The classifiers are for actions, for labels, and for labels in the finished tree; only the first is needed.
+        """The classifiers are for obvious actions, actions, labels, and final labels; only the second is needed.
 
         `places` says for each label whether it may stand on an arc from node 0 (1), on other arcs (2), or both (3).
         """

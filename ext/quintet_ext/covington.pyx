@@ -1,6 +1,7 @@
 """Covington's algorithm with degree constraints and a classifier for LINK (Nivre 2007, section 3).
 
-Beyond the paper are SHIFT (Nivre 2008) and the dynamic oracle (after Gómez-Rodríguez and Fernández-González 2015).
+Beyond the paper are SHIFT (Nivre 2008), the dynamic oracle (after Gómez-Rodríguez and Fernández-González 2015), and
+a quick classifier that settles the obvious actions.
 """
 
 cimport cython
@@ -35,11 +36,13 @@ cdef struct Settings:
     bint single_root
     int32_t max_degree
     bint confidence
+    double obvious  # The lead at which the quick classifier's action is taken.
 
 
 cdef struct Lesson:
     double exploration    # How often the parser follows its own choice.
     double no_arc_share   # Of the oracle's NO-ARCs, how many become examples.
+    double slack          # A choice that leads by this much more than enough is still looked at again.
     uint64_t seed
 
 
@@ -63,6 +66,7 @@ cdef struct Word:
 cdef struct Choices:
     int32_t scores[ACTIONS]  # BARRED for an action that is not allowed.
     int32_t labels[ACTIONS]  # Where the label is chosen with the action.
+    bint obvious             # Whether the quick classifier settled it.
 
 
 cdef bint is_better(const Offer& first, const Offer& second) noexcept nogil:
@@ -74,6 +78,14 @@ cdef inline int best_action(Choices* choices) noexcept nogil:
     for action in range(ACTIONS):
         best = action if choices.scores[action] > choices.scores[best] else best
     return best
+
+
+cdef inline int32_t best_lead(Choices* choices) noexcept nogil:
+    cdef int32_t best = BARRED, second = BARRED
+    cdef int action
+    for action in range(ACTIONS):
+        best, second = max(best, choices.scores[action]), max(second, min(best, choices.scores[action]))
+    return best - second
 
 
 cdef inline double probability(Choices* choices, int action) noexcept nogil:
@@ -88,7 +100,7 @@ cdef inline double probability(Choices* choices, int action) noexcept nogil:
 cdef class Covington:
     cdef Table table
     cdef Attributes attributes
-    cdef Classifier actions, labels, relabels
+    cdef Classifier quick, actions, labels, relabels
     cdef Settings settings
     cdef vector[uint8_t] places
     cdef const int32_t[:, ::1] kept, guide, gold
@@ -99,11 +111,11 @@ cdef class Covington:
     cdef Pair pair
     cdef vector[Word] words
     cdef int32_t first  # The sentence's first word in the table.
-    cdef readonly size_t links
+    cdef readonly size_t links, hard_links
 
     def __cinit__(self, Table table not None, Attributes attributes not None, classifiers, places, Settings settings):
         self.table, self.attributes, self.settings, self.places = table, attributes, settings, places
-        self.actions, self.labels, self.relabels = classifiers
+        self.quick, self.actions, self.labels, self.relabels = classifiers
         self.graph.single_root = settings.single_root
 
     def keep(self, arcs):
@@ -195,7 +207,7 @@ cdef class Covington:
         cdef Word* word
         for node in range(1, self.graph.none):
             word = &self.words[node]
-            if self.learning or word.label_lead < CLEAR_LEAD:
+            if word.label_lead < CLEAR_LEAD + self.lesson.slack * UNIT:
                 word.arc.label = self.choose_label(self.relabels, word.arc.head, node)
         return 0
 
@@ -218,8 +230,7 @@ cdef class Covington:
         if not (left or right):
             return NO_ARC
         self.links += 1
-        self.actions.consider(self.attributes, &self.graph, &self.pair, self.pair.j)
-        self.list_choices(left, right, &choices)
+        self.weigh_actions(left, right, &choices)
         cdef int action = self.teach_action(&choices) if self.learning else best_action(&choices)
         if left:
             self.settle(&choices, LEFT_ARC, action)
@@ -227,9 +238,23 @@ cdef class Covington:
             self.settle(&choices, RIGHT_ARC, action)
         return action
 
-    cdef void list_choices(self, bint left, bint right, Choices* choices) noexcept nogil:
+    cdef int weigh_actions(self, bint left, bint right, Choices* choices) except -1 nogil:
+        """The quick classifier's scores if they leave no doubt or there are no others, and else the full one's."""
+        choices.obvious = False
+        if self.quick is not None:
+            self.list_choices(self.quick, left, right, choices)
+            choices.obvious = best_lead(choices) >= (self.settings.obvious + self.lesson.slack) * UNIT
+            if choices.obvious:
+                return 0
+            if self.actions.weights is None:
+                return self.actions.consider(self.attributes, &self.graph, &self.pair, self.pair.j)
+        self.hard_links += 1
+        return self.list_choices(self.actions, left, right, choices)
+
+    cdef int list_choices(self, Classifier classifier, bint left, bint right, Choices* choices) except -1 nogil:
         """A class is an action plus ACTIONS times its label, where there is no classifier for labels."""
-        cdef const int32_t* scores = self.actions.scores.data()
+        classifier.consider(self.attributes, &self.graph, &self.pair, self.pair.j)
+        cdef const int32_t* scores = classifier.scores.data()
         cdef int action, place = AT_ROOT if self.pair.i == 0 else BELOW_ROOT
         for action in range(ACTIONS):
             choices.scores[action], choices.labels[action] = scores[action], -1
@@ -243,6 +268,7 @@ cdef class Covington:
             choices.scores[<int>RIGHT_ARC] = BARRED
         if not self.settings.shift:
             choices.scores[<int>SHIFT] = BARRED
+        return 0
 
     cdef int settle(self, Choices* choices, int action, int chosen) except -1 nogil:
         """Adds the arc of `action` if it was chosen, and otherwise remembers it if it is among the word's best."""
@@ -344,7 +370,12 @@ cdef class Covington:
             if self.labels is None:
                 choices.labels[action] = self.words[self.pair.i if action == LEFT_ARC else self.pair.j].gold.label
                 answer += ACTIONS * choices.labels[action]
-            self.actions.teach(answer, self.row(self.pair.j))
+            self.teach(answer, choices.obvious)
         elif not self.has_free_arc(choices) and uniform(&self.rng) < self.lesson.no_arc_share:
-            self.actions.teach(answer, self.row(self.pair.j))
+            self.teach(answer, choices.obvious)
         return own if uniform(&self.rng) < self.lesson.exploration else action
+
+    cdef int teach(self, int32_t answer, bint obvious) except -1 nogil:
+        if self.quick is not None:
+            self.quick.teach(answer, self.row(self.pair.j))
+        return 0 if obvious else self.actions.teach(answer, self.row(self.pair.j))

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from quintet_ext.covington_features cimport Attributes, Templates
 from quintet_ext.covington_graph cimport Graph, Pair
-from quintet_ext.linear_weights cimport Buckets, Examples, Weights
+from quintet_ext.linear_weights cimport Examples, Weights
 
 
 cdef enum:
@@ -27,11 +27,11 @@ cdef class Classifier:
     # One thread's use of a classifier.
     cdef Templates templates
     cdef Weights weights          # None until it is trained: every score is then zero.
-    cdef Buckets buckets
+    cdef int32_t classes
     cdef Examples examples        # None unless it is being trained.
     cdef double margin            # An answer that leads by this much teaches nothing.
     cdef vector[uint64_t] keys    # The features of the configuration that it considered last.
-    cdef vector[uint64_t] found   # Room for `Weights.score`.
+    cdef vector[uint64_t] room    # For `Weights.score`.
     cdef vector[int32_t] scores
 
     cdef int consider(self, Attributes words, Graph* graph, Pair* pair, int32_t dependent) except -1 nogil
@@ -50,6 +50,6 @@ cdef inline int32_t best_label(const int32_t* scores, size_t stride, vector[uint
 cdef inline int32_t lead(Classifier classifier, int32_t answer) noexcept nogil:
     """By how much a class beats the best other one."""
     cdef int32_t rival = BARRED, other
-    for other in range(<int32_t>classifier.scores.size()):
+    for other in range(classifier.classes):
         rival = max(rival, BARRED if other == answer else classifier.scores[other])
     return classifier.scores[answer] - rival

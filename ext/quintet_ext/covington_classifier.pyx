@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 
 from quintet_ext.covington_features cimport Attributes, Templates
 from quintet_ext.covington_graph cimport Graph, Pair
-from quintet_ext.linear_weights cimport NARROW, UNIT, Examples, Weights
+from quintet_ext.linear_weights cimport UNIT, Buckets, Examples, Weights, row_width
 
 
 @cython.final
@@ -14,15 +14,18 @@ cdef class Classifier:
         if weights is not None and weights.classes != classes:
             raise ValueError(f"expected weights for {classes} classes")
         self.templates, self.weights, self.examples, self.margin = templates, weights, examples, margin
-        self.scores.resize(max(classes, NARROW))
-        if weights is not None:
-            self.buckets.slots, self.buckets.count = &weights.slots[0], weights.buckets
+        self.classes = classes
+        self.scores.resize(row_width(classes))
 
     cdef int consider(self, Attributes words, Graph* graph, Pair* pair, int32_t dependent) except -1 nogil:
-        self.templates.extract(words, graph, pair, dependent, self.buckets, self.keys)
-        if self.weights is not None:
-            self.found.resize(self.keys.size())
-            self.weights.score(self.keys.data(), self.keys.size(), self.found.data(), self.scores.data())
+        if self.weights is None and self.examples is None:
+            return 0
+        if self.weights is None:
+            return self.templates.extract(words, graph, pair, dependent, Buckets(NULL, 0), self.keys)
+        self.templates.extract(words, graph, pair, dependent, self.weights.buckets, self.keys)
+        if self.room.size() < 2 * self.keys.size():
+            self.room.resize(2 * self.keys.size())
+        self.weights.score(self.keys.data(), self.keys.size(), self.room.data(), self.scores.data())
         return 0
 
     cdef int teach(self, int32_t answer, size_t word) except -1 nogil:

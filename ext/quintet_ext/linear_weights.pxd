@@ -7,6 +7,7 @@ from quintet_ext.simd cimport prefetch
 
 
 cdef extern from "linear_weights.h" namespace "quintet" nogil:
+    const size_t ROW_LANES
     size_t bucket_start(uint64_t key, uint64_t buckets) noexcept
 
 
@@ -20,6 +21,11 @@ cdef struct Buckets:  # Where a classifier's slots lie; null and zero for one th
     uint64_t count
 
 
+cdef inline size_t row_width(size_t classes) noexcept nogil:
+    """The classes, padded to whole vectors."""
+    return (classes + ROW_LANES - 1) // ROW_LANES * ROW_LANES
+
+
 cdef inline uint64_t expect(Buckets buckets, uint64_t key) noexcept nogil:
     """Starts to load the key's weights, so that the wait for memory passes while the next keys are made."""
     prefetch(buckets.slots + bucket_start(key, buckets.count))
@@ -29,13 +35,15 @@ cdef inline uint64_t expect(Buckets buckets, uint64_t key) noexcept nogil:
 @cython.final
 cdef class Weights:
     # Buckets of four slots. The low 16 bits of a slot check its key. The rest is the weights (see the header) or, for
-    # more classes than NARROW, 16 bits for a number of entries and 32 for the first of them.
+    # more classes than NARROW, 16 bits for a number of entries and 32 for the first of them. The number 0xFFFF marks
+    # a full row instead: `row_width` weights of 16 bits, two to an entry.
     cdef const uint64_t[::1] slots
     cdef const uint32_t[::1] entries  # A class in the low half and its weight in the high half.
-    cdef uint64_t buckets
+    cdef const uint32_t* first        # Of the entries, or null.
+    cdef Buckets buckets
     cdef readonly int classes
 
-    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* found, int32_t* scores) noexcept nogil
+    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* room, int32_t* scores) noexcept nogil
 
 
 @cython.final

@@ -20,6 +20,11 @@ cdef extern from "linear_weights.h" namespace "quintet" nogil:
     void sum_narrow(
         const uint64_t* slots, uint64_t buckets, const uint64_t* keys, size_t count, int32_t* scores
     ) noexcept
+    void sum_rows(const uint32_t* entries, const uint64_t* starts, size_t count, size_t width, int32_t* scores) noexcept
+
+
+cdef enum:
+    FULL_ROW = 0xFFFF  # In place of a slot's number of entries.
 
 
 cdef struct FeatureNode:  # liblinear's feature_node.
@@ -37,48 +42,66 @@ cdef inline uint64_t find_slot(const uint64_t* bucket, uint64_t key) noexcept no
     return found
 
 
+cdef inline uint64_t first_entry(uint64_t slot) noexcept nogil:
+    return slot >> 32
+
+
+cdef inline uint64_t entry_count(uint64_t slot) noexcept nogil:
+    return <uint16_t>(slot >> 16)
+
+
+cdef bint is_sound(uint64_t slot, const uint32_t* entries, size_t size, int classes) noexcept nogil:
+    cdef size_t entry, end = first_entry(slot) + entry_count(slot)
+    if entry_count(slot) == FULL_ROW:
+        return first_entry(slot) + row_width(classes) // 2 <= size
+    if end > size:
+        return False
+    for entry in range(first_entry(slot), end):
+        if <uint16_t>entries[entry] >= classes:
+            return False
+    return True
+
+
 @cython.final
 cdef class Weights:
     def __cinit__(self, const uint64_t[::1] slots not None, const uint32_t[::1] entries not None, int classes):
         cdef Py_ssize_t at
-        cdef uint64_t reach = 0
-        cdef int highest = 0
         self.slots, self.entries, self.classes = slots, entries, classes
-        self.buckets = slots.shape[0] // BUCKET_SLOTS
-        if classes > NARROW:
-            for at in range(slots.shape[0]):
-                reach = max(reach, (slots[at] >> 32) + <uint16_t>(slots[at] >> 16))
-            for at in range(entries.shape[0]):
-                highest = max(highest, <uint16_t>entries[at])
-        if self.buckets == 0 or reach > <uint64_t>entries.shape[0] or highest >= classes:
-            raise ValueError("the weights point outside their arrays")
+        if <size_t>slots.shape[0] < BUCKET_SLOTS:
+            raise ValueError("the weights have no bucket")
+        self.buckets = Buckets(&slots[0], slots.shape[0] // BUCKET_SLOTS)
+        self.first = &entries[0] if entries.shape[0] else NULL
+        for at in range(slots.shape[0] if classes > NARROW else 0):
+            if not is_sound(slots[at], self.first, entries.shape[0], classes):
+                raise ValueError("the weights point outside their arrays")
 
     def arrays(self):
         return numpy.asarray(self.slots), numpy.asarray(self.entries)
 
-    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* found, int32_t* scores) noexcept nogil:
-        """Fills at least NARROW scores, and needs room for a slot of each key in `found`. See `expect` for speed."""
-        cdef const uint64_t* slots = &self.slots[0]
-        cdef size_t at, entry
+    cdef void score(self, const uint64_t* keys, size_t count, uint64_t* room, int32_t* scores) noexcept nogil:
+        """Fills `row_width` scores, and needs `room` for two numbers a key. See `expect` for speed."""
+        cdef uint64_t* rows = room
+        cdef uint64_t* lists = room + count
+        cdef size_t at, entry, row_count = 0, list_count = 0
+        cdef uint64_t slot
         if self.classes <= NARROW:
-            sum_narrow(slots, self.buckets, keys, count, scores)
+            sum_narrow(self.buckets.slots, self.buckets.count, keys, count, scores)
             return
-        for at in range(<size_t>self.classes):
-            scores[at] = 0
-        if self.entries.shape[0] == 0:
-            return
-        cdef const uint32_t* entries = &self.entries[0]
-        for at in range(count):
-            found[at] = find_slot(slots + bucket_start(keys[at], self.buckets), keys[at])
-            prefetch(entries + (found[at] >> 32))
-        for at in range(count):
-            for entry in range(found[at] >> 32, (found[at] >> 32) + <uint16_t>(found[at] >> 16)):
-                scores[<uint16_t>entries[entry]] += <int16_t>(entries[entry] >> 16)
+        for at in range(count):  # Sorts the slots into two piles without a branch, which could not be predicted.
+            slot = find_slot(self.buckets.slots + bucket_start(keys[at], self.buckets.count), keys[at])
+            prefetch(self.first + first_entry(slot))
+            rows[row_count], lists[list_count] = first_entry(slot), slot
+            row_count += entry_count(slot) == FULL_ROW
+            list_count += entry_count(slot) - 1 < FULL_ROW - 1
+        sum_rows(self.first, rows, row_count, row_width(self.classes), scores)
+        for at in range(list_count):
+            for entry in range(first_entry(lists[at]), first_entry(lists[at]) + entry_count(lists[at])):
+                scores[<uint16_t>self.first[entry]] += <int16_t>(self.first[entry] >> 16)
 
     def scores(self, vector[uint64_t] keys):
-        cdef vector[int32_t] scores = vector[int32_t](max(self.classes, NARROW))
-        cdef vector[uint64_t] found = keys
-        self.score(keys.data(), keys.size(), found.data(), scores.data())
+        cdef vector[int32_t] scores = vector[int32_t](row_width(self.classes))
+        cdef vector[uint64_t] room = vector[uint64_t](2 * keys.size())
+        self.score(keys.data(), keys.size(), room.data(), scores.data())
         return [scores[at] / <double>UNIT for at in range(self.classes)]
 
 
@@ -98,14 +121,21 @@ cdef uint64_t narrow_payload(const double* row, const vector[int32_t]& answers) 
 
 
 cdef uint64_t wide_payload(
-    const double* row, const vector[int32_t]& answers, double floor, vector[uint32_t]& entries
+    const double* row, const vector[int32_t]& answers, int classes, double floor, vector[uint32_t]& entries
 ) except? 1 nogil:
+    """A list of the weights or, where that would take at most four times the room, a full row, which sums faster."""
     cdef uint64_t first = entries.size()
     cdef size_t at
     for at in range(answers.size()):
         if fabs(row[at]) >= floor:
             entries.push_back(<uint32_t>quantised(row[at]) << 16 | answers[at])
-    return first << 32 | (entries.size() - first) << 16
+    if 8 * (entries.size() - first) < row_width(classes):
+        return first << 32 | (entries.size() - first) << 16
+    entries.resize(first)
+    entries.resize(first + row_width(classes) // 2)
+    for at in range(answers.size()):
+        entries[first + answers[at] // 2] |= <uint32_t>quantised(row[at]) << (answers[at] % 2 * 16)
+    return first << 32 | <uint64_t>FULL_ROW << 16
 
 
 cdef int rank_features(const double[:, ::1] weights, double floor, vector[Ranked]& ranked) except -1 nogil:
@@ -145,7 +175,7 @@ def pack_weights(
                 slot += 1
             slot[0] = key_check(keys[feature]) | (
                 narrow_payload(&weights[feature, 0], answers) if classes <= NARROW
-                else wide_payload(&weights[feature, 0], answers, floor, entries)
+                else wide_payload(&weights[feature, 0], answers, classes, floor, entries)
             )
     return Weights(
         to_array(slots.data(), slots.size(), "uint64"), to_array(entries.data(), entries.size(), "uint32"), classes

@@ -1,5 +1,10 @@
 import json
+import os
+import sys
 
+import pytest
+
+from npparse import TrainOptions, train_model
 from tests.npparse.helpers import TEST, TRAIN, conll, parsed
 from tests.support import coprocess, run, shell
 
@@ -7,7 +12,7 @@ from tests.support import coprocess, run, shell
 def test_the_commands_chain_in_a_shell(tmp_path):
     shell(
         f"""npparse split '{TRAIN}' --train a.conllu.gz --test b.conllu
-        gzip -dc a.conllu.gz | npparse train --preset paper --max-degree inf -o m
+        gzip -dc a.conllu.gz | npparse train --preset paper --max-degree inf --no-tagger -o m
         npparse parse -m m --max-degree 0 b.conllu | tee zero | npparse eval b.conllu - --json > scores
         npparse compare b.conllu zero b.conllu > comparison
         npparse draw zero -o trees.svg""",
@@ -15,12 +20,10 @@ def test_the_commands_chain_in_a_shell(tmp_path):
     )
     scores = json.loads((tmp_path / "scores").read_text())
     assert scores["sentences"] == 12 and scores["las"] > 70 and scores["non_projective"]["system"] == 0
-    assert (tmp_path / "comparison").read_text().split("\n")[1].split()[:4] == [
-        "UAS",
-        f"{scores['uas']:.2f}",
-        "100.00",
-        "100.00",
-    ]
+    model = train_model(tmp_path / "a.conllu.gz", options=TrainOptions(preset="paper", tagger=False))
+    assert (tmp_path / "zero").read_text() == parsed(model, (tmp_path / "b.conllu").read_text(), max_degree=0)
+    first_row = (tmp_path / "comparison").read_text().split("\n")[1].split()
+    assert first_row[:4] == ["UAS", f"{scores['uas']:.2f}", "100.00", "100.00"]
     assert (tmp_path / "trees.svg").read_text().startswith("<svg")
 
 
@@ -39,3 +42,11 @@ def test_parse_answers_each_sentence_at_once(model, model_file):
 
 def test_a_bad_degree_is_bad_usage(model_file):
     assert "expected 0, 1, 2" in run("npparse", "parse", "-m", model_file, "--max-degree", "-1", status=2).err
+
+
+@pytest.mark.skipif(sys.platform != "linux" or "QUINTET_CHECKED" in os.environ, reason="needs a cap on memory")
+def test_weights_that_do_not_fit_in_memory_give_a_message_and_no_crash(tmp_path):
+    """A scout's 1,999 labels for 25,000 features would take liblinear 400 MB."""
+    pairs = (conll([0, 1], forms=[f"a{n}", f"b{n}"], labels=["root", f"l{n % 1999}"]) for n in range(8000))
+    script = "ulimit -v 550000; npparse train --no-tagger -o m"
+    assert "ran out of memory" in shell(script, stdin="".join(pairs), status=1, cwd=tmp_path).err

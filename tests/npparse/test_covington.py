@@ -19,7 +19,7 @@ from quintet_ext.linear_weights import Examples, pack_weights
 from tests.npparse import plain
 from tests.npparse.helpers import TRAIN, conll, random_tree, shuffled, treebank, words
 
-ORACLE = {"exploration": 0, "no_arc_share": 1, "seed": 1}
+ORACLE = {"exploration": 0, "no_arc_share": 1, "slack": 0, "seed": 1}
 CHEAP = "[actions]\ndistance\n[labels]\ndistance"
 JOINT = packaged("paper").partition("# The label of an arc")[0]
 BITS = 2**64 - 1
@@ -148,11 +148,33 @@ def test_the_core_parses_as_the_papers_algorithm_does_with_random_weights(max_de
     assert linked > len(bank) / 3
 
 
-@pytest.mark.parametrize("classes", [2, 4, 5, 40])
-def test_packed_weights_score_as_a_dense_table_does(classes):
+def test_the_quick_classifier_decides_where_it_leads_by_enough_and_the_full_one_elsewhere(model):
+    cascade, bank = model._parser.passes[0], treebank(shuffled(TRAIN.read_text(), random.Random(5), 40))
+
+    def result(one):
+        core, trees = one.over(bank.table), Trees.blank(len(bank))
+        core.parse(all_sentences(bank.table), trees.arcs, trees.confidence)
+        return trees.arcs.tolist(), core.hard_links / core.links
+
+    def alone(name):
+        sections = cascade.features.sections | {"actions": cascade.features.sections[name]}
+        del sections["quick"]
+        weights = cascade.weights | {"actions": cascade.weights[name]}
+        return result(replace(cascade, features=replace(cascade.features, sections=sections), weights=weights))[0]
+
+    assert alone("quick") != alone("actions")
+    assert result(replace(cascade, obvious=0)) == (alone("quick"), 0)
+    assert result(replace(cascade, obvious=1e9)) == (alone("actions"), 1)
+    assert 0 < result(replace(cascade, obvious=0.3))[1] < 1
+
+
+@pytest.mark.parametrize(("classes", "zeros"), [(2, 0), (4, 0), (5, 0), (40, 0), (41, 0.87), (40, 0.97)])
+def test_packed_weights_score_as_a_dense_table_does(classes, zeros):
+    """Features with few weights are stored as lists, and the others as full rows."""
     rng = np.random.RandomState(classes)
     keys, absent = rng.randint(0, 2**64, (2, 12), np.uint64)
     table, order = rng.randint(-900, 900, (12, classes)) / 1024, rng.permutation(classes)
-    scores = np.array(pack_weights(keys, table, order.tolist(), classes, 0).scores([*keys[:8], *absent]))
+    table[rng.random_sample(table.shape) < zeros] = 0
+    scores = np.array(pack_weights(keys, table, order.tolist(), classes, 1e-9).scores([*keys[:8], *absent]))
     expected = table[:8].sum(axis=0)[np.argsort(order)]
     assert (scores - scores[0]).tolist() == (expected - expected[0]).tolist()

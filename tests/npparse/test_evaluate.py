@@ -51,6 +51,11 @@ def test_files_that_do_not_line_up_name_the_sentence(system, message):
         scores(GOLD + GOLD, system)
 
 
+def test_a_sentence_too_long_to_measure_is_refused():
+    with pytest.raises(DataError, match=":1: found a sentence of 100001 words, expected at most 100000; split it"):
+        scores(conll([0] + [1] * 100_000), GOLD)
+
+
 def test_comparison_gives_error_reduction_and_mcnemars_exact_test():
     right, wrong = conll([0, 1, 2]), conll([0, 1, 1])
     found = compare_parses(stream(right * 10), stream(wrong * 8 + right * 2), stream(right * 7 + wrong * 2 + right)).uas

@@ -33,7 +33,7 @@ def test_another_tools_model_is_named():
         reloaded(Contents("pylm model", 1))
 
 
-@pytest.mark.parametrize("name", ["accurate-1", "paper-1"])
+@pytest.mark.parametrize("name", ["accurate-1", "paper-1", "default-2"])
 def test_released_models_give_their_recorded_results(name):
     model = load_model(RELEASED / f"{name}.model.xz")
     output = parsed(model, TEST.read_text(), confidence=True)

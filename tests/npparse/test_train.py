@@ -7,8 +7,9 @@ import pytest
 
 from npparse import TrainOptions, evaluate_parses, train_model
 from npparse.features import compile_features, packaged
-from quintet.conll import DEPREL, FEATS, LEMMA, UPOS, XPOS
+from quintet.conll import DEPREL, FEATS, HEAD, LEMMA, UPOS, XPOS
 from quintet.errors import DataError, UsageError
+from tests.npparse import plain
 from tests.npparse.helpers import TEST, TRAIN, blanked, conll, heads, parsed, stream
 from tests.npparse.test_covington import JOINT
 
@@ -42,15 +43,18 @@ def test_what_is_no_treebank_is_refused_with_its_line(text, message):
 
 
 @pytest.mark.parametrize("preset", ["default", "accurate", "paper"])
-@pytest.mark.parametrize("tree", [[0], [2, 0]])
+@pytest.mark.parametrize("tree", [[0], [2, 0], [0, 1]])
 def test_one_tiny_sentence_is_enough_to_train_on(preset, tree):
-    model = train_model(stream(conll(tree)), options=TrainOptions(preset=preset))
-    assert heads(parsed(model, "a b c\n", "tokens"))[0].count(0) == 1
+    copies = 3 if preset == "paper" else 1  # It leaves out features that it has seen less often.
+    model = train_model(stream(conll(tree) * copies), options=TrainOptions(preset=preset))
+    assert parsed(model, conll(tree)) == conll(tree)
+    assert plain.is_tree(heads(parsed(model, "a b c\n", "tokens"))[0])
 
 
 def test_a_treebank_of_bare_words_and_heads_can_be_learnt():
     bare = blanked(TRAIN.read_text(), LEMMA, UPOS, XPOS, FEATS, DEPREL)
-    assert evaluate_parses(stream(bare), stream(parsed(train_model(stream(bare)), bare))).las > 80
+    output = parsed(train_model(stream(bare)), blanked(bare, HEAD))
+    assert evaluate_parses(stream(bare), stream(output)).las > 90
 
 
 def test_dev_reports_the_score_of_the_model_that_it_chose():
