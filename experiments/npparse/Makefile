@@ -5,11 +5,10 @@ include ../common.mk
 
 TREEBANKS ?= da_cdt nl_lassysmall de_gsd_small pt_bosque sl_ssj_small la_perseus en_ewt
 PRESETS ?= paper default
-DEGREES := inf 2 1 0
 
 part = $(wildcard $(DATA)/dep/$(1)/$(2).*)
 each = $(foreach treebank,$(TREEBANKS),$(foreach item,$(2),$(OUT)/$(treebank).$(item).$(1)))
-# A file is named TREEBANK.PRESET.DEGREE.KIND.
+# A file is named TREEBANK.PRESET.DEGREE.KIND, or has no DEGREE if it covers them all.
 field = $(word $(1),$(subst ., ,$*))
 trained = $(OUT)/$(call field,1).$(call field,2).$(if $(filter 0,$(call field,3)),0,inf).model
 gold = $(call part,$(call field,1),test)
@@ -31,8 +30,8 @@ $(OUT)/%.scores.json: $(OUT)/%.parsed.gz
 $(OUT)/%.comparison.json: $(OUT)/$$(basename $$*).0.parsed.gz $(OUT)/%.parsed.gz
 	npparse compare $(gold) $^ --convention conllx --json -o $@
 
-$(OUT)/%.seconds.json: $$(trained)
-	python -m experiments.npparse.timing $< $(call field,3) $(gold) > $@
+$(OUT)/%.seconds.json: $(OUT)/%.inf.model $(OUT)/%.0.model
+	python -m experiments.npparse.timing $^ $(gold) > $@
 
 $(OUT)/stats.json: $(foreach treebank,$(TREEBANKS),$(call part,$(treebank),train)) | $(OUT)
 	npparse stats $^ --json -o $@
@@ -43,7 +42,7 @@ $(OUT)/table1.md: $(OUT)/stats.json
 $(OUT)/table2-%.md: $$(call each,comparison.json,$$*.inf $$*.2 $$*.1)
 	$(tables) accuracy $* > $@
 
-$(OUT)/table3-%.md: $$(call each,seconds.json,$$(addprefix $$*.,$(DEGREES)))
+$(OUT)/table3-%.md: $$(call each,seconds.json,$$*)
 	$(tables) time $* > $@
 
 $(OUT)/las.md: $(call each,inf.scores.json,$(PRESETS) accurate)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from experiments.benchmark import Comparison, Setting, main
 
 _WORDS_ONLY = r"""awk -F'\t' -v OFS='\t' '$1 ~ /^[0-9]+$/ { $9 = $10 = "_"; print } !NF'"""
+_TEXT_ONLY = r"""awk 'sub(/^# text = /, "") { print; print "" }'"""
 _ONE_SENTENCE = r"""awk -F'\t' -v OFS='\t' 'NF && n < 5000 { $1 = ++n; print }'"""
 
 
@@ -14,7 +15,8 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     ewt, text = shlex.quote(str(setting.data / "dep/en_ewt")), f"ewt-{setting.scale}.conll"
     setting.prepare("train.conll", f"gzip -dc {ewt}/train.conllu.gz | {_WORDS_ONLY} > train.conll")
     # The three parts twice over are 509,636 words.
-    setting.prepare(text, f"for _ in $(seq {2 * setting.scale}); do gzip -dc {ewt}/*.gz; done | {_WORDS_ONLY} > {text}")
+    repeated = f"for _ in $(seq {2 * setting.scale}); do gzip -dc {ewt}/*.gz; done"
+    setting.prepare(text, f"{repeated} | {_WORDS_ONLY} > {text}")
     setting.prepare("long.conll", f"{_ONE_SENTENCE} train.conll > long.conll")
     train, parse = f"npparse train {ewt}/train.conllu.gz -o ewt.model", f"npparse parse -m ewt.model {text}"
     training, parsing = {"npparse, with its tagger": train}, {"npparse": parse}
@@ -27,9 +29,12 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
         setting.prepare(model, f"test -e {model} || {training[name]}")
     yield Comparison(f"parse {510 * setting.scale:,},000 words", parsing)
     yield Comparison("parse on two threads", {"-j 1": parse, "-j 2": f"{parse} -j 2"})
-    python = f"{shlex.quote(sys.executable)} -c 'import npparse.model"
-    loading = {"imports alone": f"{python}'", "imports and loading": f'{python}; npparse.load_model("ewt.model")\''}
-    yield Comparison("load the model", loading)
+    story = f"ewt-{setting.scale}.txt"
+    setting.prepare(story, f"{repeated} | {_TEXT_ONLY} > {story}")
+    yield Comparison("parse the same as raw text", {"npparse": f"npparse parse -m ewt.model --from text {story}"})
+    # One load would be lost in the noise of Python's start.
+    loading = "import npparse\nfor _ in range(100): npparse.load_model('ewt.model')"
+    yield Comparison("load the model 100 times", {"npparse": shlex.join([sys.executable, "-c", loading])})
     yield Comparison("parse one sentence of 5,000 words", {"npparse": "npparse parse -m ewt.model long.conll"})
 
 

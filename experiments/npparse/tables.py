@@ -10,6 +10,18 @@ import click
 from experiments.tables import markdown, read_json
 
 _CONSTRAINTS = {"inf": "Non-projective", "2": "Max degree 2", "1": "Max degree 1", "0": "Projective"}
+_TABLE_1 = {
+    "Tok": "words",
+    "Sen": "sentences",
+    "T/S": "words_per_sentence",
+    "Lem": "lemmas",
+    "CPoS": "coarse_tags",
+    "PoS": "tags",
+    "MSF": "morphological_atoms",
+    "Dep": "labels",
+    "NPT": "non_projective_arcs",
+    "NPS": "non_projective_sentences",
+}
 _SIGNIFICANCE = 0.05
 
 
@@ -26,12 +38,12 @@ class Results:
         return markdown([corner, *self.treebanks], rows)
 
     def data(self) -> str:
-        header = ["", "Tok", "Sen", "T/S", "Lem", "CPoS", "PoS", "MSF", "Dep", "NPT", "NPS", "d ≤ 1", "d ≤ 2"]
         rows = []
         for name, stats in zip(self.treebanks, self.read("stats"), strict=True):
-            *table_1, degrees = list((stats | {"lemmas": "yes" if stats["lemmas"] else "no"}).values())[1:]
-            rows.append([name, *table_1, sum(degrees[:2]), sum(degrees[:3])])
-        return markdown(header, rows, digits=1)
+            stats["lemmas"] = "yes" if stats["lemmas"] else "no"
+            within = [sum(stats["degrees"][: limit + 1]) for limit in (1, 2)]
+            rows.append([name, *(stats[key] for key in _TABLE_1.values()), *within])
+        return markdown(["", *_TABLE_1, "d ≤ 1", "d ≤ 2"], rows, digits=1)
 
     def accuracy(self, preset: str) -> str:
         def cell(treebank: str, degree: str) -> str:
@@ -43,8 +55,8 @@ class Results:
 
     def time(self, preset: str) -> str:
         def cell(treebank: str, degree: str) -> str:
-            seconds, unlimited = (self.read(treebank, preset, limit, "seconds") for limit in (degree, "inf"))
-            return f"{seconds:.3f} ({100 * (1 - seconds / unlimited):.0f})"
+            seconds = self.read(treebank, preset, "seconds")
+            return f"{seconds[degree]:.3f} ({100 * (1 - seconds[degree] / seconds['inf']):.0f})"
 
         return self.by_constraint("PT in CPU seconds (TR)", cell)
 
