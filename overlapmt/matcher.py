@@ -56,7 +56,7 @@ class Matcher:
         lattice = Lattice(tokens, Settings(self._is_text, self._is_text and wants_capital(tokens), jump_cost))
         words = normalized(tokens, model._truecasers["source"] if model else None)
         kinds = [kind_of(word) for word in words]
-        is_example = model is not None and self._match_model(model, lattice.table, words, kinds)
+        is_example = model is not None and self._match_model(model, lattice.table, model._as_known(words), kinds)
         if self._glossary:
             self._glossary.match(lattice.table, words)
         if self._phrase_table:

@@ -21,6 +21,8 @@ from quintet_ext.vocabulary import Vocabulary
 MODEL_FORMAT = ModelFormat("overlapmt model", 1)
 SIDES = ("source", "target")
 
+_OTHER_APOSTROPHE = str.maketrans("'\u2019", "\u2019'")
+
 
 class Model:
     """Made by `train_model` or `load_model`. Any number of threads may use it."""
@@ -64,6 +66,16 @@ class Model:
         """The tokens as the model holds them."""
         check_choice("side", side, Language)
         return normalized(tokenize(line, self.is_text), self._truecasers[side])
+
+    def _as_known(self, words: list[str]) -> list[str]:
+        """Real text may have another kind of apostrophe than the examples."""
+        truecaser, known = self._truecasers["source"], self._words["source"]
+
+        def respelt(word: str) -> str:
+            spellings = (word, word.translate(_OTHER_APOSTROPHE))
+            return next((each for each in spellings if max(known.find(each), known.find(each.lower())) >= 0), word)
+
+        return truecaser.apply(list(map(respelt, words))) if truecaser else words
 
     def sentences(self, *, side: Language = "target") -> Iterator[str]:
         """One side of each example, tokenised. It is empty for a pair that training left out."""

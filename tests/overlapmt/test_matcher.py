@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from overlapmt import Decoder, Matcher, MatchOptions
+from overlapmt import Decoder, Matcher, MatchOptions, train_model
 from quintet.errors import DataError, UsageError
 from tests.overlapmt.helpers import aligned_model, decoder, lines, stream
 
@@ -148,6 +148,12 @@ def test_numbers_and_placeholders_are_neither_changed_nor_invented():
 )
 def test_real_text_comes_out_as_real_text(text_model, lm_file, source, expected):
     assert translate(text_model, source, lm_file) == expected
+
+
+@pytest.mark.parametrize(("trained", "given"), [("'", "\u2019"), ("\u2019", "'")])
+def test_either_kind_of_apostrophe_matches_the_other(trained, given):
+    pairs = lines([f"Voici l{trained}eau\tHere is the water", f"L{trained}eau coule\tIt flows"])
+    assert translate(train_model(pairs, source_format="text"), f"L{given}eau coule") == "It flows"
 
 
 def test_the_groups_of_one_number_stay_together(text_model):
