@@ -30,7 +30,7 @@ DISTANCES = (1, 2, 6, 11)
 
 _FLOOR = 0.5
 """The count that every event has at the last level of back-off, so that every tree has a score."""
-_POINTER_WEIGHT = np.float32(2)
+_POINTER_WEIGHT = np.float32(1.5)
 """Beside the generative model."""
 
 

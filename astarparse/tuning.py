@@ -22,7 +22,7 @@ class Weights:
 
 
 PCFG_WEIGHTS = Weights((0.15, 0.35, 0.6, 1.0), 0.6)
-POINTER_WEIGHTS = Weights((0.1, 0.2, 0.3, 0.45), 0.3)
+POINTER_WEIGHTS = Weights((0.15, 0.3, 0.45, 0.6), 0.3)
 """For a PCFG beside the rich dependency half, which counts a word's choices several times."""
 POSTERIOR_WEIGHTS = Weights((0.0, 0.3, 0.6, 1.0, 1.6), 1.0)
 """For a latent grammar, whose scores are on another scale."""

@@ -25,10 +25,10 @@ from quintet.contents import Contents, pack_strings
 from quintet.progress import progress
 from quintet_ext.recurrent import adam_step
 
-_WORDS_SEEN = 900_000
-"""Over all epochs, whose number stays within the next two limits."""
+_WORDS_FOR_ONE_EPOCH = 710_000
+"""A smaller treebank needs more epochs, and leaves time for them, within the next two limits."""
 _FEWEST_EPOCHS = 1.5
-_MOST_EPOCHS = 6
+_MOST_EPOCHS = 9
 _LONGEST = 100
 _BATCH_WORDS = 200
 _LEAST_COUNT = 2
@@ -84,7 +84,7 @@ def _by_length(examples: Iterable[Example], features: Features) -> list[_Batch]:
 def _batches(groups: list[_Batch], random: np.random.Generator) -> Iterator[tuple[_Batch, NDArray[np.int64]]]:
     """Each is a group, and some of its sentences."""
     sizes = [math.prod(group.rows.shape[:2]) for group in groups]
-    epochs = min(max(_WORDS_SEEN / max(sum(sizes), 1), _FEWEST_EPOCHS), _MOST_EPOCHS)
+    epochs = min(max((_WORDS_FOR_ONE_EPOCH / max(sum(sizes), 1)) ** 1.5, _FEWEST_EPOCHS), _MOST_EPOCHS)
     for epoch in range(math.ceil(epochs)):
         batches = [
             (group, chosen)

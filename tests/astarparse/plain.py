@@ -165,19 +165,19 @@ class HeadOutward:
 
     def rich_score(self, tree, tag_scores, pointers):
         """The tagger's `tag_scores[word][tag]` replace the emissions, `pointers[head, first or last][word][target]`
-        count twice, and no choice scores above 0."""
+        weigh 1.5, and no choice scores above 0."""
         known = Counter(word for (word, _), count in self.seen.items() if count > 1 for _ in range(count))
         total = 0
         for event, (at, side, distance, below) in zip(self.events(tree), self.placed_events(tree), strict=True):
             head, dependent = event[0], event[3]
             total += 0 if at is None else math.log(self.decision(head, side, distance, dependent is None))
             if dependent is None:
-                total += 2 * pointers[1 + side][at][at + distance if side == RIGHT else at - distance]
+                total += 1.5 * pointers[1 + side][at][at + distance if side == RIGHT else at - distance]
                 continue
             word = math.log((known[tree.words()[below].lower()] + 1) / (known.total() + 1))
             emission = 0.85 * (tag_scores[below][dependent[1]] - math.log(self.unigram(dependent[1]))) + word
             choice = math.log(self.selection(*event) / self.emission(dependent))
-            total += min(0, choice + emission + 2 * pointers[0][below][below if at is None else at])
+            total += min(0, choice + emission + 1.5 * pointers[0][below][below if at is None else at])
         return total
 
 
