@@ -14,9 +14,14 @@ trained = $(OUT)/$(call field,1).$(call field,2).$(if $(filter 0,$(call field,3)
 gold = $(call part,$(call field,1),test)
 tables = python -m experiments.npparse.tables --folder $(OUT) $(addprefix --treebank ,$(TREEBANKS))
 
+statistics = $(TREEBANKS:%=$(OUT)/%.stats.json)
+scores = $(call each,inf.scores.json,$(PRESETS) accurate) $(call each,seconds.json,$(PRESETS)) \
+	$(foreach degree,inf 2 1,$(call each,$(degree).comparison.json,$(PRESETS)))
+
 .PHONY: all
 .SECONDEXPANSION:
-all: $(OUT)/table1.md $(PRESETS:%=$(OUT)/table2-%.md) $(PRESETS:%=$(OUT)/table3-%.md) $(OUT)/las.md
+# The scores are named too, or the tables of an earlier run on fewer treebanks would count as finished.
+all: $(statistics) $(scores) $(OUT)/table1.md $(PRESETS:%=$(OUT)/table2-%.md) $(PRESETS:%=$(OUT)/table3-%.md) $(OUT)/las.md
 
 $(OUT)/%.model: $$(call part,$$(call field,1),train) | $(OUT)
 	npparse train $< --preset $(call field,2) --max-degree $(call field,3) --no-tagger -o $@
@@ -33,10 +38,10 @@ $(OUT)/%.comparison.json: $(OUT)/$$(basename $$*).0.parsed.gz $(OUT)/%.parsed.gz
 $(OUT)/%.seconds.json: $(OUT)/%.inf.model $(OUT)/%.0.model
 	python -m experiments.npparse.timing $^ $(gold) > $@
 
-$(OUT)/stats.json: $(foreach treebank,$(TREEBANKS),$(call part,$(treebank),train)) | $(OUT)
-	npparse stats $^ --json -o $@
+$(OUT)/%.stats.json: $$(call part,$$*,train) | $(OUT)
+	npparse stats $< --json -o $@
 
-$(OUT)/table1.md: $(OUT)/stats.json
+$(OUT)/table1.md: $(statistics)
 	$(tables) data > $@
 
 $(OUT)/table2-%.md: $$(call each,comparison.json,$$*.inf $$*.2 $$*.1)

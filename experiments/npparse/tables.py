@@ -39,7 +39,8 @@ class Results:
 
     def data(self) -> str:
         rows = []
-        for name, stats in zip(self.treebanks, self.read("stats"), strict=True):
+        for name in self.treebanks:
+            [stats] = self.read(name, "stats")
             stats["lemmas"] = "yes" if stats["lemmas"] else "no"
             within = [sum(stats["degrees"][: limit + 1]) for limit in (1, 2)]
             rows.append([name, *(stats[key] for key in _TABLE_1.values()), *within])
