@@ -9,14 +9,11 @@ METHODS := mkn gt hpy gtpy
 TEXTS ?= sotu novels
 VARIANTS ?= hpy hpy-dev hpy-paper hpy-blocked gtpy mkn mkn-dev mkn-pruned ikn kn absolute gt
 
-PAPER_SCORES := $(foreach d,$(DIRECTIONS),$(foreach m,$(METHODS),$(OUT)/$d.$m.perplexity $(OUT)/$d.$m.bleu))
-TEXT_SCORES := $(foreach text,$(TEXTS),$(VARIANTS:%=$(OUT)/$(text).%.json))
-
-# The goals name the scores too, or a table from a run with fewer of them would count as finished.
-.PHONY: all paper perplexity
+# The tables are always written: one from a run with fewer rows would otherwise count as finished.
+.PHONY: all paper perplexity always
 all: paper perplexity
-paper: $(PAPER_SCORES) $(OUT)/tables.md
-perplexity: $(TEXT_SCORES) $(OUT)/perplexity.md
+paper: $(OUT)/tables.md
+perplexity: $(OUT)/perplexity.md
 
 # A stem is a direction and perhaps a method, such as en-ja.hpy.
 source = $(word 1,$(subst -, ,$(basename $1)))
@@ -49,7 +46,7 @@ $(OUT)/%.translation: $(OUT)/%.pylm $(OUT)/$$(basename $$*).lattices
 $(OUT)/%.bleu: $(OUT)/$$(basename $$*).mkn.translation $(OUT)/%.translation
 	overlapmt compare $(call corpus,$*)/test.$(call target,$*).gz $+ --json -o $@
 
-$(OUT)/tables.md: $(PAPER_SCORES)
+$(OUT)/tables.md: $(foreach d,$(DIRECTIONS),$(foreach m,$(METHODS),$(OUT)/$d.$m.perplexity $(OUT)/$d.$m.bleu)) always
 	python -m experiments.pylm.tables paper $(filter %.bleu,$^) > $@
 
 # Here a stem is a text and a variant, such as sotu.mkn-dev. The models are large, so none is kept.
@@ -65,5 +62,5 @@ $(OUT)/%.json: | $(OUT)
 	pylm train $(TEXT)/train.txt.gz --smoothing $(firstword $(subst -, ,$(VARIANT))) $($(VARIANT)) --to binary \
 	    | pylm perplexity -m - $(TEXT)/test.txt.gz --json -o $@
 
-$(OUT)/perplexity.md: $(TEXT_SCORES)
-	python -m experiments.pylm.tables perplexity $^ > $@
+$(OUT)/perplexity.md: $(foreach text,$(TEXTS),$(VARIANTS:%=$(OUT)/$(text).%.json)) always
+	python -m experiments.pylm.tables perplexity $(filter %.json,$^) > $@
