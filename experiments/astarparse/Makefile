@@ -20,7 +20,8 @@ field = $(word $(1),$(subst ., ,$*))
 runs = $(addprefix $(OUT)/$(CORPUS).,$(addsuffix .jsonl,$(1)))
 tables = python -m experiments.astarparse.tables $(OUT)
 
-.PHONY: all
+# That table is always made again, since CORPORA chooses its rows.
+.PHONY: all $(OUT)/default.md
 .SECONDEXPANSION:
 all: $(addprefix $(OUT)/,figure4.md figure5.md figure6.md default.md)
 
