@@ -14,6 +14,7 @@ from quintet.framing import Block
 from quintet.inputs import open_text
 from quintet.records import RecordOptions, RecordTask, run_records
 
+_CONLL_BLOCK = 550_000
 _TEXT_BLOCK = 1 << 15
 
 
@@ -36,7 +37,7 @@ def parse_file(
             raise UsageError(f"found --keep-arcs with --from {source_format}, which has no arcs; give CoNLL")
         task = RecordTask(job.tokens if source_format == "tokens" else job.text, framing, block_size=_TEXT_BLOCK)
     else:
-        task = RecordTask(job.conll, framing, lambda record: record.data.strip(b"\n") + b"\n\n")
+        task = RecordTask(job.conll, framing, lambda record: record.data.strip(b"\n") + b"\n\n", _CONLL_BLOCK)
     with open_text(file, records.encoding) as source:
         run_records(source, task, records)
 
