@@ -112,7 +112,7 @@ def test_jackknifed_tags_come_from_the_other_sentences():
 def test_bad_arguments_are_refused(morphology):
     with pytest.raises(DataError, match="no words"):
         Tagger.train([[]], [[]])
-    with pytest.raises(UsageError, match="0 epochs"):
+    with pytest.raises(UsageError, match="found 0 for epochs"):
         TaggerOptions(epochs=0)
     with pytest.raises(ValueError, match="one tag"):
         Tagger.train([["a"]], [[]])
