@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, get_origin
 
 from overlapmt.options import DecodeOptions, MatchOptions
-from quintet.binary import Readable, name_of, open_bytes
+from quintet.binary import Readable, SizeLimit, name_of, read_bytes
 from quintet.errors import DataError, UsageError, excerpt
 from quintet.inputs import decode
 from quintet.outputs import Writable, write_text
@@ -16,7 +16,7 @@ from quintet.sniff import resemblance
 _KIND = "overlapmt weights"
 _VERSION = 1
 _EXPECTED = "expected the weights that overlapmt tune writes"
-_MAX_BYTES = 1 << 20
+_MAX_FILE = SizeLimit(1, "weights", "give the file that overlapmt tune wrote")
 _MAX_WEIGHT = 1000
 _MAX_EXPONENT = 20
 
@@ -98,7 +98,7 @@ class Weights:
 
 def load_weights(file: Readable) -> Weights:
     name = name_of(file)
-    stored = _parse(_read(file), name)
+    stored = _parse(read_bytes(file, _MAX_FILE), name)
     try:
         if unknown := stored.keys() - {"kind", "version", "weights", "match", "decode"}:
             raise UsageError(f"found the section {excerpt(min(unknown))}, expected weights, match or decode")
@@ -107,16 +107,6 @@ def load_weights(file: Readable) -> Weights:
         return Weights(values=_section(stored, "weights"), match=match, decode=search)
     except UsageError as error:
         raise DataError(error.message, name) from None
-
-
-def _read(file: Readable) -> bytes:
-    data = b""
-    with open_bytes(file) as source:
-        for chunk in source.chunks():
-            data += chunk
-            if len(data) > _MAX_BYTES:
-                raise DataError(f"found over {_MAX_BYTES} bytes{resemblance(data)}, {_EXPECTED}", source.name)
-    return data
 
 
 def _parse(data: bytes, name: str) -> dict[str, Any]:

@@ -7,9 +7,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
-from typing import BinaryIO, Literal, TypeAlias
+from typing import BinaryIO, Literal, NamedTuple, TypeAlias
 
 from quintet.errors import DataError
+from quintet.sniff import resemblance
 
 StrPath: TypeAlias = str | os.PathLike[str]
 Readable: TypeAlias = StrPath | BinaryIO
@@ -33,6 +34,19 @@ def name_of(file: Readable) -> str:
     if isinstance(file, str | os.PathLike):
         return "<stdin>" if file == "-" else os.fspath(file)
     return str(getattr(file, "name", "<stream>"))
+
+
+class SizeLimit(NamedTuple):
+    """For a file that is read whole. It counts the bytes unpacked, since an archive can unpack to any size."""
+
+    mebibytes: float
+    subject: str
+    remedy: str
+
+    def check(self, size: int, name: str, head: bytes = b"") -> None:
+        if size > self.mebibytes * 2**20:
+            found = f"found over {self.mebibytes} MiB{resemblance(head)}"
+            raise DataError(f"{found}, which is the limit for {self.subject}; {self.remedy}", name)
 
 
 class _Replay(io.RawIOBase):
@@ -84,6 +98,13 @@ class ByteSource:
         """All the bytes, once. From an uncompressed pipe, each chunk is what has arrived so far."""
         return chain([self._head] if self._head else [], self._chunks)
 
+    def whole(self, limit: SizeLimit) -> bytes:
+        head, data = self.head(), io.BytesIO()
+        for chunk in self.chunks():
+            limit.check(data.tell() + len(chunk), self.name, head)
+            data.write(chunk)
+        return data.getvalue()
+
     def _decompressed(self, compression: Compression) -> Iterator[bytes]:
         from xopen import xopen
 
@@ -119,6 +140,6 @@ def open_bytes(file: Readable) -> Iterator[ByteSource]:
         yield ByteSource(stream, name_of(file))
 
 
-def read_bytes(file: Readable) -> bytes:
+def read_bytes(file: Readable, limit: SizeLimit) -> bytes:
     with open_bytes(file) as source:
-        return b"".join(source.chunks())
+        return source.whole(limit)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from quintet.binary import ByteSource, Readable, name_of, open_bytes
+from quintet.binary import ByteSource, Readable, SizeLimit, name_of, open_bytes, read_bytes
 from quintet.decoding import check_utf8, to_utf8
 from quintet.errors import DataError, excerpt, warn
 from quintet.framing import Block, Framing
@@ -21,8 +21,7 @@ from teiurs.model import Document
 from teiurs.options import ReadOptions
 
 COMPRESSED = ("", ".gz", ".bz2", ".xz", ".zst")
-MAX_FILE = 512 << 20
-"""For a file that is read whole, once it is unpacked."""
+MAX_FILE = SizeLimit(512, "one document once it is unpacked", "split it into documents")
 
 _HEAD = 1 << 16
 _ROOT = re.compile(
@@ -37,20 +36,6 @@ def stem_of(name: str) -> str:
     base = os.path.basename(name.strip("<>"))
     stem, suffix = os.path.splitext(base)
     return re.sub("(?i)-urs$", "", os.path.splitext(stem)[0] if suffix.lower() in COMPRESSED[1:] else stem)
-
-
-def too_large(name: str) -> DataError:
-    found = f"found over {MAX_FILE >> 20} MiB, which is the limit for one document once it is unpacked"
-    return DataError(f"{found}; split it into documents", name)
-
-
-def _whole(stream: ByteSource) -> bytes:
-    data = io.BytesIO()
-    for chunk in stream.chunks():
-        if data.tell() + len(chunk) > MAX_FILE:
-            raise too_large(stream.name)
-        data.write(chunk)
-    return data.getvalue()
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -119,7 +104,7 @@ class Input:
         return f"{name}-{index + 1}" if index else name
 
     def whole(self) -> Part:
-        return Part(self.name, _whole(self.stream), self.options.encoding)
+        return Part(self.name, self.stream.whole(MAX_FILE), self.options.encoding)
 
     def find(self, *candidates: str) -> Path | None:
         """The first of these relative paths, compressed or not, that is a file inside the corpus."""
@@ -147,8 +132,7 @@ class Input:
 
     def part(self, path: Path) -> Part:
         self.options.on_companion(path)
-        with open_bytes(path) as stream:
-            return Part(str(path), _whole(stream), self.options.encoding)
+        return Part(str(path), read_bytes(path, MAX_FILE), self.options.encoding)
 
     def beside(self, *candidates: str) -> Part:
         """A file that the document cannot do without."""
@@ -204,8 +188,7 @@ def rereadable(file: Readable) -> Callable[[], Readable]:
     """Gives the input as often as needed. Only a pipe is kept in memory for that."""
     if isinstance(file, str | os.PathLike) and file != "-" and (os.path.isfile(file) or os.path.isdir(file)):
         return lambda: file
-    with open_bytes(file) as source:
-        data = _whole(source)
+    data = read_bytes(file, MAX_FILE)
 
     def again() -> Readable:
         stream = io.BytesIO(data)

@@ -17,7 +17,7 @@ from teiurs.coreference import chains, is_chain, is_coreference
 from teiurs.model import Document, Unit
 from teiurs.options import ReadOptions
 from teiurs.problems import Problem, grouped
-from teiurs.sources import open_input, rereadable
+from teiurs.sources import MAX_FILE, open_input, rereadable
 
 SHOWN = 5
 """How many problems of one kind a report lists for a file."""
@@ -82,7 +82,7 @@ def validate(
 
 
 def _grammar(schema: Readable) -> etree.RelaxNG:
-    root = parse_xml(read_bytes(schema), name := name_of(schema))
+    root = parse_xml(read_bytes(schema, MAX_FILE), name := name_of(schema))
     if next(root.iter(f"{_RELAX_NG}include", f"{_RELAX_NG}externalRef"), None) is not None:
         raise DataError("found a schema that includes other files, which are never loaded; make it one file", name)
     try:

@@ -23,7 +23,7 @@ from teiurs.formats.tei.skeleton import header, tei_element
 from teiurs.formats.tei.writer import finish_text, serialise
 from teiurs.model import Document, Features, Span, Unit
 from teiurs.pieces import in_pieces
-from teiurs.sources import MAX_FILE, Input, Part, stem_of, too_large
+from teiurs.sources import MAX_FILE, Input, Part, stem_of
 from teiurs.targets import WIDENED, XML_DECLARATION, Files, Target, lines, tag
 
 _NAMESPACE = "http://textometrie.org/1.0"
@@ -53,8 +53,7 @@ class _Archive:
 
     def part(self, name: str) -> Part:
         member, path = self.members[name], f"{self._name}/{name}"
-        if member.file_size > MAX_FILE:
-            raise too_large(path)
+        MAX_FILE.check(member.file_size, path)
         with self._unpacking(), self._zip.open(member) as stream:
             return Part(path, stream.read(member.file_size), self.options.encoding)
 

@@ -75,7 +75,7 @@ def test_weights_come_back_from_their_file():
         ({"match": {"engines": [["x"]]}}, "for engine"),
         ({"decode": {"beam": -1}}, "found -1 for beam"),
         ({"decode": []}, "expected an object"),
-        ({"kind": " " * 2**20}, "found over 1048576 bytes"),
+        ({"kind": " " * 2**20}, "found over 1 MiB.*the limit for weights"),
     ],
 )
 def test_bad_weights_are_refused(change, message):

@@ -73,7 +73,7 @@ def test_a_truncated_archive_in_a_folder_is_one_bad_file(tmp_path):
 
 
 def test_a_file_may_not_unpack_beyond_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_FILE", 100)
+    monkeypatch.setattr(sources, "MAX_FILE", sources.MAX_FILE._replace(mebibytes=100 / 2**20))
     (tmp_path / "a.ann").touch()
     (tmp_path / "a.txt.gz").write_bytes(gzip.compress(b"a " * 100))
     for file in tmp_path / "a.ann", stream(gzip.compress(tei("<p>a</p>").encode())):

@@ -165,7 +165,7 @@ def test_an_archive_s_members_stay_inside_it_and_have_a_limit(tmp_path, monkeypa
         archive.writestr("a-urs.xml", txm_annotations("private.xml"))
     with pytest.raises(DataError, match="in the archive"):
         list(teiurs.read(tmp_path / "a.urs"))
-    monkeypatch.setattr(txm, "MAX_FILE", 100)
+    monkeypatch.setattr(txm, "MAX_FILE", txm.MAX_FILE._replace(mebibytes=100 / 2**20))
     with pytest.raises(DataError, match="the limit"):
         list(teiurs.read(tmp_path / "a.urs"))
 
