@@ -31,8 +31,8 @@ cdef class DependencyChart:
     cdef vector[float] as_root
     cdef Table stop           # [boundary][head]
     cdef Table go
-    cdef Table[2] rightward   # By valence: [left word][right word], where the left word is the head.
-    cdef Table[2] leftward    # The same, where the right word is the head.
+    cdef vector[Table] rightward  # By valence: [left word][right word], where the left word is the head.
+    cdef vector[Table] leftward   # The same, where the right word is the head.
     # Viterbi scores.
     cdef Halves inside
     cdef Halves outside

@@ -76,6 +76,8 @@ cdef class DependencyChart:
         self.first.push_back(count)
         if size_for(count, self.length) > memory:
             raise MemoryError
+        self.rightward.resize(2)
+        self.leftward.resize(2)
         allocate(self)
         cdef Scores checked = Scores(scores, weight, count, self.length)
         with nogil:
