@@ -9,9 +9,12 @@ CORPORA := hansard-fr-en multi30k-fr-en tanaka-ja-en europarl-small-es-en
 CONDITIONS := noOV-noLM noOV-LM OV-noLM OV-LM
 METRICS := bleu nist
 HANSARD := hansard-fr-en
+HELD_OUT := hansard-held-out-fr-en
 
-# The source side of one part of a corpus: $(call source,hansard-fr-en,dev)
-source = $(PARALLEL)/$1/$2.$(lastword $(subst -, ,$(1:-en=))).gz
+# Either side of one part of a corpus: $(call source,hansard-fr-en,dev)
+folder = $(if $(filter $(HELD_OUT),$1),$(OUT),$(PARALLEL))/$1
+source = $(call folder,$1)/$2.$(lastword $(subst -, ,$(1:-en=))).gz
+target = $(call folder,$1)/$2.en.gz
 
 .PHONY: all paper default alignment
 all: paper default alignment
@@ -20,13 +23,24 @@ default: $(OUT)/default.md
 alignment: $(OUT)/alignment.md
 
 $(OUT)/%.model: | $(OUT)
-	overlapmt train $(call source,$*,train) $(PARALLEL)/$*/train.en.gz -o $@
+	overlapmt train $(call source,$*,train) $(call target,$*,train) -o $@
 
 $(OUT)/%.5.pylm: | $(OUT)
-	pylm train $(PARALLEL)/$*/train.en.gz --order 5 -o $@
+	pylm train $(call target,$*,train) --order 5 -o $@
 
 $(OUT)/%.3.pylm: | $(OUT)
-	pylm train $(PARALLEL)/$*/train.en.gz --order 3 -o $@
+	pylm train $(call target,$*,train) --order 3 -o $@
+
+# A larger test set, for a difference too small to show in 1,000 sentences: the last 5,000 pairs of Hansard's training set.
+
+$(OUT)/$(HELD_OUT).model $(OUT)/$(HELD_OUT).3.pylm: $(OUT)/held-out.fr $(OUT)/held-out.en
+
+$(OUT)/held-out.%:
+	mkdir -p $(OUT)/$(HELD_OUT)
+	gzip -dc $(PARALLEL)/$(HANSARD)/train.$*.gz | awk 'NR <= 95000' | gzip > $(OUT)/$(HELD_OUT)/train.$*.gz
+	gzip -dc $(PARALLEL)/$(HANSARD)/train.$*.gz | awk 'NR > 95000' | gzip > $(OUT)/$(HELD_OUT)/test.$*.gz
+	cat $(PARALLEL)/$(HANSARD)/dev.$*.gz > $(OUT)/$(HELD_OUT)/dev.$*.gz
+	touch $@
 
 # Systems are named paper.CORPUS.CONDITION.METRIC, and loglinear.CORPUS.OV or loglinear.CORPUS.noOV.
 
@@ -34,7 +48,7 @@ $(OUT)/%.3.pylm: | $(OUT)
 corpus = $(word 1,$(subst ., ,$*))
 metric = $(word 3,$(subst ., ,$*))
 OVERLAP = $(if $(findstring noOV,$*),--max-source-overlap 0)
-DEV = $(call source,$(corpus),dev) $(PARALLEL)/$(corpus)/dev.en.gz
+DEV = $(call source,$(corpus),dev) $(call target,$(corpus),dev)
 TEST = $(call source,$(corpus),test)
 
 # The paper's scoring.
@@ -56,8 +70,8 @@ $(OUT)/table1.md: $(foreach metric,$(METRICS),$(CONDITIONS:%=$(OUT)/paper.$(HANS
 $(OUT)/overlaps.md: $(CONDITIONS:%=$(OUT)/paper.$(HANSARD).%.bleu.trace)
 	python -m experiments.overlapmt.paper figures $(OUT) $(HANSARD) > $@
 
-$(OUT)/corpora.md: $(foreach overlap,noOV OV,$(CORPORA:%=$(OUT)/paper.%.$(overlap)-LM.bleu.en))
-	python -m experiments.overlapmt.paper corpora $(OUT) $(CORPORA:%=$(PARALLEL)/%) > $@
+$(OUT)/corpora.md: $(foreach c,$(CORPORA) $(HELD_OUT),$(OUT)/paper.$c.noOV-LM.bleu.en $(OUT)/paper.$c.OV-LM.bleu.en)
+	python -m experiments.overlapmt.paper corpora $(OUT) $(foreach c,$(CORPORA) $(HELD_OUT),$(call folder,$c)) > $@
 
 # The default scoring: as it comes, tuned, and tuned without overlap.
 

@@ -13,6 +13,7 @@ import click
 
 from experiments.tables import markdown, plot
 from overlapmt import compare_translations, evaluate_translations
+from quintet.inputs import read_lines
 
 CONDITIONS = ("noOV-noLM", "noOV-LM", "OV-noLM", "OV-LM")
 METRICS = ("bleu", "nist")
@@ -50,9 +51,19 @@ def table(folder: Path, corpus: Path) -> None:
 @click.argument("folder", type=Path)
 @click.argument("paths", type=Path, nargs=-1)
 def corpora(folder: Path, paths: tuple[Path, ...]) -> None:
-    """What overlap adds to BLEU on each corpus, with the language model."""
-    rows = ([corpus.name, *_tests(folder, corpus, ("noOV-LM", "OV-LM"), "bleu")] for corpus in paths)
-    print(markdown(["corpus", *TESTS], rows), end="")
+    """What overlap adds to BLEU on each corpus, with the language model, and the outputs' share of the right length."""
+    pair = ("noOV-LM", "OV-LM")
+
+    def lengths(corpus: Path) -> str:
+        expected = _words(corpus / REFERENCE)
+        return " to ".join(f"{_words(_output(folder, corpus, name, 'bleu')) / expected:.3f}" for name in pair)
+
+    rows = ([corpus.name, *_tests(folder, corpus, pair, "bleu"), lengths(corpus)] for corpus in paths)
+    print(markdown(["corpus", *TESTS, "length"], rows), end="")
+
+
+def _words(file: Path) -> int:
+    return sum(len(line.split()) for line in read_lines(file))
 
 
 def _output(folder: Path, corpus: Path, condition: str, metric: str) -> Path:
