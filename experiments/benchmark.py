@@ -4,6 +4,7 @@ Each tool has a `bench.py` that passes `main` a function which yields its compar
 """
 
 import os
+import shlex
 import statistics
 import subprocess
 import sys
@@ -44,6 +45,12 @@ class Setting:
         if not done.exists():
             measure(command, self.work)
             done.touch()
+
+    def unpacked(self, name: str, *files: Path) -> str:
+        """The name of a file that holds these gzip files joined, `scale` times over."""
+        target = f"{self.scale}x.{name}"
+        self.prepare(target, f"gzip -dc {shlex.join(map(str, files * self.scale))} > {target}")
+        return target
 
     def peer(self, name: str, variable: str) -> str | None:
         """The value of the environment variable that locates a peer. Where it is unset, says so."""

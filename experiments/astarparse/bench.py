@@ -16,15 +16,17 @@ _FOR_STANFORD = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g; s/ STOP\)/ 
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
-    yield Comparison("train on craft, with tuning", {"astarparse": f"astarparse train {train} -o craft.model"})
-    setting.prepare("craft.model", f"test -e craft.model || astarparse train {train} -o craft.model")
+    trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
+    training = f"astarparse train {trees} -o {setting.scale}x.model"
+    yield Comparison("train on craft, with tuning", {"astarparse": training})
+    setting.prepare("1x.model", f"test -e 1x.model || astarparse train {train} -o 1x.model")
     setting.prepare(
         "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
     )
     setting.prepare("quarter.txt", "awk 'NR % 4 == 1' sample.txt > quarter.txt")
     setting.prepare("longest.txt", f"astarparse convert {train} --to tokens --min-length 376 > longest.txt")
     setting.prepare("long.txt", f"astarparse convert {test} --to tokens --min-length 98 --max-length 102 > long.txt")
-    parse = "astarparse parse -m craft.model"
+    parse = "astarparse parse -m 1x.model"
     sample, quarter = (f"cat {' '.join([name] * setting.scale)}" for name in ("sample.txt", "quarter.txt"))
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", {"astarparse": f"{sample} | {parse}"})
     commands = {"astarparse": f"{quarter} | {parse}"}
@@ -39,8 +41,11 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
             f"{quarter} > in.txt; {stanford} {options} stanford.ser in.txt > stanford.out"
         )
     yield Comparison(f"parse a quarter of the sample, {128 * setting.scale} sentences", commands)
-    yield Comparison("parse the test sentences of 98 to 102 words", {"astarparse": f"{parse} long.txt"})
-    yield Comparison("parse the sentence of 376 words", {"astarparse": f"{parse} longest.txt"})
+    for job, name in (
+        ("the test sentences of 98 to 102 words", "long.txt"),
+        ("the sentence of 376 words", "longest.txt"),
+    ):
+        yield Comparison(f"parse {job}", {"astarparse": f"{parse} {f'{name} ' * setting.scale}"})
 
 
 if __name__ == "__main__":

@@ -11,28 +11,32 @@ from shlex import quote
 from experiments.benchmark import Comparison, Setting, main
 
 _JAVA = "java -Dfile.encoding=UTF-8 -Xmx4g -XX:+UseSerialGC"
-_TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -path train.mrg -out berkeley.gr -treebank SINGLEFILE -SMcycles 4"
+_TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -treebank SINGLEFILE -SMcycles 4"
 
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
     jar, grammar = setting.peer("the Berkeley Parser", "BERKELEY_PARSER"), os.environ.get("BERKELEY_GRAMMAR")
-    training = {"astarparse": f"astarparse train {train} --pcfg latent -o latent.model"}
-    if jar and not grammar:
-        training["Berkeley"] = f"gzip -dc {train} > train.mrg; {_JAVA} -cp {quote(jar)} {_TRAINER}"
+    trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
+    training = {"astarparse": f"astarparse train {trees} --pcfg latent -o {setting.scale}x.model"}
+    berkeley = f"{_JAVA} -cp {quote(jar)} {_TRAINER}" if jar and not grammar else None
+    if berkeley:
+        training["Berkeley"] = f"{berkeley} -path {trees} -out {setting.scale}x.gr"
     yield Comparison("train on craft, with tuning", training)
 
-    setting.prepare("latent.model", f"test -e latent.model || {training['astarparse']}")
-    if "Berkeley" in training:
-        setting.prepare("berkeley.gr", f"test -e berkeley.gr || {{ {training['Berkeley']}; }}")
+    setting.prepare("1x.model", f"test -e 1x.model || astarparse train {train} --pcfg latent -o 1x.model")
+    if berkeley:
+        setting.prepare(
+            "1x.gr", f"test -e 1x.gr || {{ gzip -dc {train} > in.mrg; {berkeley} -path in.mrg -out 1x.gr; }}"
+        )
     setting.prepare(
         "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
     )
     sample = f"cat {' '.join(['sample.txt'] * setting.scale)}"
-    parsing = {"astarparse": f"{sample} | astarparse parse -m latent.model -o astarparse.out"}
+    parsing = {"astarparse": f"{sample} | astarparse parse -m 1x.model -o astarparse.out"}
     if jar:
         parsing[f"Berkeley, {os.path.basename(grammar)}" if grammar else "Berkeley"] = (
-            f"{sample} | {_JAVA} -jar {quote(jar)} -gr {quote(grammar or 'berkeley.gr')} > berkeley.out"
+            f"{sample} | {_JAVA} -jar {quote(jar)} -gr {quote(grammar or '1x.gr')} > berkeley.out"
         )
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", parsing)
 

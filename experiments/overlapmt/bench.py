@@ -11,16 +11,9 @@ from shlex import quote
 from experiments.benchmark import Comparison, Setting, main
 
 
-def _unpacked(setting: Setting, name: str, *files: Path) -> str:
-    """The files joined, `scale` times over."""
-    target = f"{setting.scale}x.{name}"
-    setting.prepare(target, f"gzip -dc {' '.join([quote(str(file)) for file in files] * setting.scale)} > {target}")
-    return target
-
-
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     hansard = setting.data / "parallel" / "hansard-fr-en"
-    source, target = (_unpacked(setting, f"train.{side}", hansard / f"train.{side}.gz") for side in ("fr", "en"))
+    source, target = (setting.unpacked(f"train.{side}", hansard / f"train.{side}.gz") for side in ("fr", "en"))
     yield Comparison("train on Hansard", {"overlapmt": f"overlapmt train {source} {target} -o timed.model"})
     yield _alignment(setting)
     yield _translation(setting, hansard)
@@ -29,7 +22,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
 def _alignment(setting: Setting) -> Comparison:
     gold = setting.data / "parallel" / "hansard-align-fr-en"
     source, target = (
-        _unpacked(setting, f"align.{side}", *(gold / f"{part}.{side}.gz" for part in ("test", "dev", "train")))
+        setting.unpacked(f"align.{side}", *(gold / f"{part}.{side}.gz" for part in ("test", "dev", "train")))
         for side in ("fr", "en")
     )
     commands = {"overlapmt": f"overlapmt align {source} {target} --symmetrize intersection -o intersection.links"}
@@ -43,7 +36,7 @@ def _translation(setting: Setting, hansard: Path) -> Comparison:
     french, english = (quote(str(hansard / f"train.{side}.gz")) for side in ("fr", "en"))
     setting.prepare("fr-en.model", f"overlapmt train {french} {english} -o fr-en.model")
     setting.prepare("en.pylm", f"pylm train {english} --order 5 -o en.pylm")
-    test = _unpacked(setting, "test.fr", hansard / "test.fr.gz")
+    test = setting.unpacked("test.fr", hansard / "test.fr.gz")
     commands = {
         "overlapmt translate": f"overlapmt translate -m fr-en.model --lm en.pylm {test}",
         "overlapmt match, then decode": f"overlapmt match -m fr-en.model {test} | overlapmt decode --lm en.pylm",

@@ -29,6 +29,16 @@ def _prepare(setting: Setting) -> str:
     return folder
 
 
+def _single_documents(folder: str) -> Iterator[Comparison]:
+    """Each compares the usual size with ten times that."""
+    for job, command in (
+        ("convert TEI to TEI", "teiurs convert {0}/{1}.xml --to tei --pointers anchors"),
+        ("score", "teiurs score {0}/{1}.xml {0}/response-{1}.jsonlines"),
+    ):
+        sizes = {"30,000 tokens": "short", "300,000 tokens": "long"}
+        yield Comparison(f"{job}, one document", {label: command.format(folder, size) for label, size in sizes.items()})
+
+
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     """`stats` reads every annotation and builds the chains."""
     folder = _prepare(setting)
@@ -48,12 +58,8 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
             **({"scorch": f"{scorch} {folder}/key.scorch {folder}/response.scorch"} if scorch else {}),
         },
     )
-    for job, command in (
-        ("convert TEI to TEI", "teiurs convert {0}/{1}.xml --to tei --pointers anchors"),
-        ("score", "teiurs score {0}/{1}.xml {0}/response-{1}.jsonlines"),
-    ):
-        sizes = {"30,000 tokens": "short", "300,000 tokens": "long"}
-        yield Comparison(f"{job}, one document", {label: command.format(folder, size) for label, size in sizes.items()})
+    if setting.scale == 1:
+        yield from _single_documents(folder)
     yield Comparison(
         "convert CoNLL-2012 to TEI",
         {
