@@ -1,4 +1,4 @@
-"""Speed and memory of astarparse's latent grammars on CRAFT, beside the Berkeley Parser with 4 cycles.
+"""Speed and memory of astarparse's latent grammars on CRAFT, beside the Berkeley Parser, both with 4 cycles.
 
 BERKELEY_PARSER names its jar. Its training takes 20 minutes or more, so it is left out if BERKELEY_GRAMMAR names a
 grammar that it has learned from CRAFT. The sample is every 15th test sentence of at most 40 words.
@@ -10,6 +10,7 @@ from shlex import quote
 
 from experiments.benchmark import Comparison, Setting, main
 
+_TRAIN = "astarparse train --pcfg latent --cycles 4"
 _JAVA = "java -Dfile.encoding=UTF-8 -Xmx4g -XX:+UseSerialGC"
 _TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -treebank SINGLEFILE -SMcycles 4"
 
@@ -18,13 +19,13 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
     jar, grammar = setting.peer("the Berkeley Parser", "BERKELEY_PARSER"), os.environ.get("BERKELEY_GRAMMAR")
     trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
-    training = {"astarparse": f"astarparse train {trees} --pcfg latent -o {setting.scale}x.model"}
+    training = {"astarparse": f"{_TRAIN} {trees} -o {setting.scale}x.model"}
     berkeley = f"{_JAVA} -cp {quote(jar)} {_TRAINER}" if jar and not grammar else None
     if berkeley:
         training["Berkeley"] = f"{berkeley} -path {trees} -out {setting.scale}x.gr"
     yield Comparison("train on craft, with tuning", training)
 
-    setting.prepare("1x.model", f"test -e 1x.model || astarparse train {train} --pcfg latent -o 1x.model")
+    setting.prepare("1x.model", f"test -e 1x.model || {_TRAIN} {train} -o 1x.model")
     if berkeley:
         setting.prepare(
             "1x.gr", f"test -e 1x.gr || {{ gzip -dc {train} > in.mrg; {berkeley} -path in.mrg -out 1x.gr; }}"
