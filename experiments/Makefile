@@ -13,10 +13,11 @@ all: $(TOOLS)
 $(TOOLS):
 	$(MAKE) -C $@
 
-# One recipe, so that even under -j no two measurements run at once.
+# One recipe, so that even under -j no two measurements run at once. It goes on after a failure, and fails at the end.
 bench:
 	mkdir -p $(BENCH)
-	for scale in $(SCALES); do for tool in $(TOOLS); do \
+	{ status=0; for scale in $(SCALES); do for tool in $(TOOLS); do \
 	    printf '\n## %s, at %s times the usual size\n\n' $$tool $$scale; \
-	    python -m experiments.$$tool.bench --data $(DATA) --work $(BENCH)/$$tool --scale $$scale --repeats $(REPEATS); \
-	done; done | tee $(BENCH)/results.md
+	    python -m experiments.$$tool.bench --data $(DATA) --work $(BENCH)/$$tool --scale $$scale --repeats $(REPEATS) \
+	        || status=1; \
+	done; done; exit $$status; } | tee $(BENCH)/results.md

@@ -8,6 +8,7 @@ import shlex
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple, dataclass
@@ -60,8 +61,8 @@ class Setting:
 
 
 def measure(command: str, folder: Path) -> Cost:
-    """Counts the command's child processes too. The peak is that of the largest process."""
-    with (folder / "last.log").open("wb") as log:
+    """Counts the command's child processes too. The peak is that of the largest process. A failure keeps its log."""
+    with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
         start = time.perf_counter()
         script = ["bash", "-eo", "pipefail", "-c", command]
         process = subprocess.Popen(script, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log)
@@ -69,18 +70,34 @@ def measure(command: str, folder: Path) -> Cost:
         elapsed = time.perf_counter() - start
     if process.returncode:
         raise click.ClickException(f"{command}\nfailed; see {log.name}")
+    Path(log.name).unlink()
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return Cost(usage.ru_utime + usage.ru_stime, elapsed, peak_bytes / 1e6)
 
 
-def _rows(comparison: Comparison, folder: Path, repeats: int) -> Iterator[str]:
+def compare(comparison: Comparison, folder: Path, repeats: int) -> dict[str, Cost | None]:
+    """The medians. A program that fails is reported and gets None, so that hours of other measurements are not lost."""
+    runs: dict[str, list[tuple[float, ...]]] = {name: [] for name in comparison.commands}
     # The programs take turns, so that a change in the machine's speed touches them alike.
-    rounds = [[astuple(measure(command, folder)) for command in comparison.commands.values()] for _ in range(repeats)]
-    costs = [Cost(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
-    for index, (name, cost) in enumerate(zip(comparison.commands, costs, strict=True)):
-        job, ratio = ("", f"{cost.cpu_seconds / costs[0].cpu_seconds:.2f}") if index else (comparison.job, "")
-        times = f"{cost.cpu_seconds:.2f} | {ratio} | {cost.elapsed_seconds:.2f}"
-        yield f"| {job} | {name} | {times} | {cost.peak_megabytes:.0f} |"
+    for _ in range(repeats):
+        for name in list(runs):
+            try:
+                runs[name].append(astuple(measure(comparison.commands[name], folder)))
+            except click.ClickException as error:
+                error.show()
+                del runs[name]
+    medians = {name: Cost(*map(statistics.median, zip(*costs, strict=True))) for name, costs in runs.items()}
+    return {name: medians.get(name) for name in comparison.commands}
+
+
+def _rows(job: str, costs: dict[str, Cost | None]) -> Iterator[str]:
+    first = next(iter(costs.values()))
+    for index, (name, cost) in enumerate(costs.items()):
+        cells = "failed | | |"
+        if cost:
+            ratio = f"{cost.cpu_seconds / first.cpu_seconds:.2f}" if index and first else ""
+            cells = f"{cost.cpu_seconds:.2f} | {ratio} | {cost.elapsed_seconds:.2f} | {cost.peak_megabytes:.0f}"
+        yield f"| {'' if index else job} | {name} | {cells} |"
 
 
 def main(comparisons: Callable[[Setting], Iterable[Comparison]]) -> None:
@@ -90,13 +107,18 @@ def main(comparisons: Callable[[Setting], Iterable[Comparison]]) -> None:
     @click.option("--data", type=folder, required=True, envvar="DATA")
     @click.option("--work", type=folder, required=True)
     @click.option("--scale", default=1, help="A multiple of the usual input size.")
-    @click.option("--repeats", default=3)
+    @click.option("--repeats", default=3, type=click.IntRange(1))
     @click.option("--only", default="", help="Run only the jobs whose name holds this text.")
     def run(data: Path, work: Path, scale: int, repeats: int, only: str) -> None:
         work.mkdir(parents=True, exist_ok=True)
         print("| job | program | CPU s | CPU ratio | elapsed s | peak MB |\n| --- | --- | --: | --: | --: | --: |")
+        failed = []
         for comparison in comparisons(Setting(data, work, scale)):
             if only in comparison.job:
-                print("\n".join(_rows(comparison, work, repeats)), flush=True)
+                costs = compare(comparison, work, repeats)
+                print("\n".join(_rows(comparison.job, costs)), flush=True)
+                failed += [f"{name} ({comparison.job})" for name, cost in costs.items() if cost is None]
+        if failed:
+            raise click.ClickException(f"these failed: {'; '.join(failed)}")
 
     run()

@@ -11,7 +11,7 @@ from shlex import quote
 from experiments.benchmark import Comparison, Setting, main
 
 _TRAIN = "astarparse train --pcfg latent --cycles 4"
-_JAVA = "java -Dfile.encoding=UTF-8 -Xmx4g -XX:+UseSerialGC"
+_JAVA = "java -Dfile.encoding=UTF-8 -XX:MaxRAMPercentage=80 -XX:+UseSerialGC"
 _TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -treebank SINGLEFILE -SMcycles 4"
 
 

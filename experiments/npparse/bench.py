@@ -24,7 +24,7 @@ def _training(setting: Setting, malt: str | None) -> dict[str, str]:
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     jar = setting.peer("MaltParser", "MALTPARSER")
-    malt = jar and f"java -XX:+UseSerialGC -jar {shlex.quote(jar)}"
+    malt = jar and f"java -XX:+UseSerialGC -XX:MaxRAMPercentage=80 -jar {shlex.quote(jar)}"
     yield Comparison("train on EWT", _training(setting, malt))
     for model, command in zip(
         ("1x.model", "1x.mco"), _training(replace(setting, scale=1), malt).values(), strict=False

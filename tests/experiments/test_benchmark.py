@@ -1,9 +1,10 @@
 import gzip
+import sys
 
 import click
 import pytest
 
-from experiments.benchmark import Setting, measure
+from experiments.benchmark import Comparison, Setting, main, measure
 
 
 def test_a_failure_anywhere_in_a_pipe_is_no_measurement(tmp_path):
@@ -24,3 +25,23 @@ def test_unpacked_files_are_joined_and_repeated_by_the_scale(tmp_path):
     for scale in (1, 3):
         name = Setting(tmp_path, tmp_path, scale).unpacked("text", *files)
         assert (tmp_path / name).read_text() == "a\nb\n" * scale
+
+
+def test_a_failed_program_costs_no_other_measurement_and_fails_the_run(tmp_path, monkeypatch, capsys):
+    def comparisons(_setting):
+        yield Comparison(
+            "first job", {"ours": "echo ours >> runs", "peer": "echo peer >> runs; echo no heap >&2; false"}
+        )
+        yield Comparison("second job", {"ours": "true"})
+
+    monkeypatch.setattr(sys, "argv", ["bench", "--data", str(tmp_path), "--work", str(tmp_path)])
+    with pytest.raises(SystemExit) as stop:
+        main(comparisons)
+    output = capsys.readouterr()
+    rows = [[cell.strip() for cell in row.split("|")[1:-1]] for row in output.out.splitlines()[2:]]
+    assert [row[:2] for row in rows] == [["first job", "ours"], ["", "peer"], ["second job", "ours"]]
+    assert float(rows[0][5]) > 0 and rows[1][2:] == ["failed", "", "", ""]
+    assert (tmp_path / "runs").read_text().split() == ["ours", "peer", "ours", "ours"]
+    (log,) = tmp_path.glob("*.log")
+    assert log.read_text() == "no heap\n" and str(log) in output.err
+    assert stop.value.code == 1 and "peer (first job)" in output.err
