@@ -46,7 +46,8 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     yield Comparison("parse the same as raw text", {"npparse": f"npparse parse -m 1x.model --from text {story}"})
     words = 5000 * setting.scale
     setting.prepare(f"{words}.conll", f"words={words}; {_ONE_SENTENCE} 1x.train.conll > {words}.conll")
-    yield Comparison(f"parse one sentence of {words:,} words", {"npparse": f"npparse parse -m 1x.model {words}.conll"})
+    long = f"npparse parse -m 1x.model --max-length {words} {words}.conll"
+    yield Comparison(f"parse one sentence of {words:,} words", {"npparse": long})
     if setting.scale == 1:
         # One load would be lost in the noise of Python's start.
         loading = "import npparse\nfor _ in range(100): npparse.load_model('1x.model')"
