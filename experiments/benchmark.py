@@ -53,6 +53,10 @@ class Setting:
         self.prepare(target, f"gzip -dc {shlex.join(map(str, files * self.scale))} > {target}")
         return target
 
+    def repeated(self, name: str) -> str:
+        """A command that writes the file `scale` times over."""
+        return f"cat {' '.join([name] * self.scale)}"
+
     def peer(self, name: str, variable: str) -> str | None:
         """The value of the environment variable that locates a peer. Where it is unset, says so."""
         if not os.environ.get(variable):

@@ -14,10 +14,6 @@ _FOR_STANFORD = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g; s/ STOP\)/ 
 """Stanford stops at a category that it has no head rule for, and version 2.0.5 at the word STOP."""
 
 
-def _repeated(name: str, setting: Setting) -> str:
-    return f"cat {' '.join([name] * setting.scale)}"
-
-
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
     trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
@@ -31,7 +27,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     setting.prepare("longest.txt", f"astarparse convert {train} --to tokens --min-length 376 > longest.txt")
     setting.prepare("long.txt", f"astarparse convert {test} --to tokens --min-length 98 --max-length 102 > long.txt")
     parse = "astarparse parse -m 1x.model"
-    sample, quarter = (_repeated(name, setting) for name in ("sample.txt", "quarter.txt"))
+    sample, quarter = (setting.repeated(name) for name in ("sample.txt", "quarter.txt"))
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", {"astarparse": f"{sample} | {parse}"})
     commands = {"astarparse": f"{quarter} | {parse}"}
     if jar := setting.peer("the Stanford Parser", "STANFORD_PARSER"):
@@ -49,7 +45,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
         ("the test sentences of 98 to 102 words", "long.txt"),
         ("the sentence of 376 words", "longest.txt"),
     ):
-        yield Comparison(f"parse {job}", {"astarparse": f"{_repeated(name, setting)} | {parse}"})
+        yield Comparison(f"parse {job}", {"astarparse": f"{setting.repeated(name)} | {parse}"})
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     setting.prepare(
         "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
     )
-    sample = f"cat {' '.join(['sample.txt'] * setting.scale)}"
+    sample = setting.repeated("sample.txt")
     parsing = {"astarparse": f"{sample} | astarparse parse -m 1x.model -o astarparse.out"}
     if jar:
         parsing[f"Berkeley, {os.path.basename(grammar)}" if grammar else "Berkeley"] = (
