@@ -13,7 +13,6 @@ import click
 
 from experiments.tables import markdown, plot
 from overlapmt import compare_translations, evaluate_translations
-from quintet.inputs import read_lines
 
 CONDITIONS = ("noOV-noLM", "noOV-LM", "OV-noLM", "OV-LM")
 METRICS = ("bleu", "nist")
@@ -55,15 +54,11 @@ def corpora(folder: Path, paths: tuple[Path, ...]) -> None:
     pair = ("noOV-LM", "OV-LM")
 
     def lengths(corpus: Path) -> str:
-        expected = _words(corpus / REFERENCE)
-        return " to ".join(f"{_words(_output(folder, corpus, name, 'bleu')) / expected:.3f}" for name in pair)
+        reports = (evaluate_translations([corpus / REFERENCE], _output(folder, corpus, name, "bleu")) for name in pair)
+        return " to ".join(f"{report.length_ratio:.3f}" for report in reports)
 
     rows = ([corpus.name, *_tests(folder, corpus, pair, "bleu"), lengths(corpus)] for corpus in paths)
     print(markdown(["corpus", *TESTS, "length"], rows), end="")
-
-
-def _words(file: Path) -> int:
-    return sum(len(line.split()) for line in read_lines(file))
 
 
 def _output(folder: Path, corpus: Path, condition: str, metric: str) -> Path:
