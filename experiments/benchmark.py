@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import click
@@ -46,6 +46,21 @@ class Setting:
         if not done.exists():
             measure(command, self.work)
             done.touch()
+
+    def making(self, target: str, command: str) -> str:
+        """A command to time that also makes `target`. If it succeeds, `prepare` need not make that again."""
+        return f"rm -f {target}.done; {command}; touch {target}.done"
+
+    def training(self, suffix: str, command: Callable[["Setting", str], str]) -> str:
+        """A command to time that trains a model at this scale. `command` is given the setting and the model's name."""
+        model = f"{self.scale}x.{suffix}"
+        return self.making(model, command(self, model))
+
+    def trained(self, suffix: str, command: Callable[["Setting", str], str]) -> str:
+        """The name of the usual-size model, which is trained now unless the command of `training` has left it."""
+        model = f"1x.{suffix}"
+        self.prepare(model, command(replace(self, scale=1), model))
+        return model
 
     def unpacked(self, name: str, *files: Path) -> str:
         """The name of a file that holds these gzip files joined, `scale` times over."""

@@ -14,19 +14,20 @@ _FOR_STANFORD = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g; s/ STOP\)/ 
 """Stanford stops at a category that it has no head rule for, and version 2.0.5 at the word STOP."""
 
 
+def _train(setting: Setting, model: str) -> str:
+    return f"astarparse train {setting.unpacked('train.mrg', setting.data / 'trees/craft/train.mrg.gz')} -o {model}"
+
+
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
-    trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
-    training = f"astarparse train {trees} -o {setting.scale}x.model"
-    yield Comparison("train on craft, with tuning", {"astarparse": training})
-    setting.prepare("1x.model", f"test -e 1x.model || astarparse train {train} -o 1x.model")
+    yield Comparison("train on craft, with tuning", {"astarparse": setting.training("model", _train)})
     setting.prepare(
         "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
     )
     setting.prepare("quarter.txt", "awk 'NR % 4 == 1' sample.txt > quarter.txt")
     setting.prepare("longest.txt", f"astarparse convert {train} --to tokens --min-length 376 > longest.txt")
     setting.prepare("long.txt", f"astarparse convert {test} --to tokens --min-length 98 --max-length 102 > long.txt")
-    parse = "astarparse parse -m 1x.model"
+    parse = f"astarparse parse -m {setting.trained('model', _train)}"
     sample, quarter = (setting.repeated(name) for name in ("sample.txt", "quarter.txt"))
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", {"astarparse": f"{sample} | {parse}"})
     commands = {"astarparse": f"{quarter} | {parse}"}

@@ -6,38 +6,44 @@ grammar that it has learned from CRAFT. The sample is every 15th test sentence o
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from shlex import quote
 
 from experiments.benchmark import Comparison, Setting, main
 
-_TRAIN = "astarparse train --pcfg latent --cycles 4"
 _JAVA = "java -Dfile.encoding=UTF-8 -XX:MaxRAMPercentage=80 -XX:+UseSerialGC"
 _TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -treebank SINGLEFILE -SMcycles 4"
 
 
+def _trees(setting: Setting) -> str:
+    return setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
+
+
+def _train(setting: Setting, model: str) -> str:
+    return f"astarparse train --pcfg latent --cycles 4 {_trees(setting)} -o {model}"
+
+
+def _train_berkeley(jar: str, setting: Setting, grammar: str) -> str:
+    return f"{_JAVA} -cp {quote(jar)} {_TRAINER} -path {_trees(setting)} -out {grammar}"
+
+
 def comparisons(setting: Setting) -> Iterator[Comparison]:
-    train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
-    jar, grammar = setting.peer("the Berkeley Parser", "BERKELEY_PARSER"), os.environ.get("BERKELEY_GRAMMAR")
-    trees = setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
-    training = {"astarparse": f"{_TRAIN} {trees} -o {setting.scale}x.model"}
-    berkeley = f"{_JAVA} -cp {quote(jar)} {_TRAINER}" if jar and not grammar else None
-    if berkeley:
-        training["Berkeley"] = f"{berkeley} -path {trees} -out {setting.scale}x.gr"
+    jar, given = setting.peer("the Berkeley Parser", "BERKELEY_PARSER"), os.environ.get("BERKELEY_GRAMMAR")
+    training = {"astarparse": setting.training("model", _train)}
+    if jar and not given:
+        training["Berkeley"] = setting.training("gr", partial(_train_berkeley, jar))
     yield Comparison("train on craft, with tuning", training)
 
-    setting.prepare("1x.model", f"test -e 1x.model || {_TRAIN} {train} -o 1x.model")
-    if berkeley:
-        setting.prepare(
-            "1x.gr", f"test -e 1x.gr || {{ gzip -dc {train} > in.mrg; {berkeley} -path in.mrg -out 1x.gr; }}"
-        )
+    test = quote(str(setting.data / "trees/craft/test.mrg.gz"))
     setting.prepare(
         "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
     )
     sample = setting.repeated("sample.txt")
-    parsing = {"astarparse": f"{sample} | astarparse parse -m 1x.model -o astarparse.out"}
+    parsing = {"astarparse": f"{sample} | astarparse parse -m {setting.trained('model', _train)} -o astarparse.out"}
     if jar:
-        parsing[f"Berkeley, {os.path.basename(grammar)}" if grammar else "Berkeley"] = (
-            f"{sample} | {_JAVA} -jar {quote(jar)} -gr {quote(grammar or '1x.gr')} > berkeley.out"
+        grammar = given or setting.trained("gr", partial(_train_berkeley, jar))
+        parsing[f"Berkeley, {os.path.basename(grammar)}"] = (
+            f"{sample} | {_JAVA} -jar {quote(jar)} -gr {quote(grammar)} > berkeley.out"
         )
     yield Comparison(f"parse the craft sample, {511 * setting.scale} sentences", parsing)
 

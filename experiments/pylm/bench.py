@@ -17,19 +17,19 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
     kenlm = shlex.quote(folder) if folder else None
 
     mkn, hpy = (f"pylm train {text} --smoothing {method} > {name}.{method}.arpa" for method in ("mkn", "hpy"))
-    lmplz = f"{kenlm}/lmplz -o 5 -S {setting.scale}G -T . < {text} > {arpa}"
+    lmplz = setting.making(arpa, f"{kenlm}/lmplz -o 5 -S {setting.scale}G -T . < {text} > {arpa}")
     yield Comparison("text to ARPA", {"pylm mkn": mkn, "pylm hpy": hpy, **({"lmplz": lmplz} if kenlm else {})})
 
-    setting.prepare(arpa, f"test -s {arpa} || " + (lmplz if kenlm else f"pylm train {text} --smoothing mkn -o {arpa}"))
-    converting = {"pylm convert": f"pylm convert {arpa} -o {binary}"}
+    setting.prepare(arpa, lmplz if kenlm else f"pylm train {text} --smoothing mkn -o {arpa}")
+    converting = {"pylm convert": setting.making(binary, f"pylm convert {arpa} -o {binary}")}
     scoring = {"pylm perplexity": f"pylm perplexity -m {binary} {text}"}
     if kenlm:
-        converting["build_binary"] = f"{kenlm}/build_binary {arpa} {name}.kenlm"
+        converting["build_binary"] = setting.making(f"{name}.kenlm", f"{kenlm}/build_binary {arpa} {name}.kenlm")
         scoring["query"] = f"{kenlm}/query -v summary {name}.kenlm < {text}"
     yield Comparison("ARPA to binary", converting)
 
     for model, command in zip((binary, f"{name}.kenlm"), converting.values(), strict=False):
-        setting.prepare(model, f"test -e {model} || {command}")
+        setting.prepare(model, command)
     yield Comparison("perplexity on the training text", scoring)
 
     for job, command in (("count", f"pylm count {text} > {name}.counts"), ("mkn", mkn), ("hpy", hpy)):

@@ -18,6 +18,28 @@ def test_preparation_runs_once(tmp_path):
     assert (tmp_path / "file").read_text() == "once\n"
 
 
+def train(setting, model):
+    return f"echo {setting.scale} >> runs; echo half > {model}; test ! -e broken; echo whole > {model}"
+
+
+@pytest.mark.parametrize(("scale", "runs"), [(1, ["1"]), (10, ["10", "1"])])
+def test_the_usual_size_model_is_trained_only_if_no_timed_run_left_it(tmp_path, scale, runs):
+    setting = Setting(tmp_path, tmp_path, scale)
+    measure(setting.training("model", train), tmp_path)
+    assert (tmp_path / setting.trained("model", train)).read_text() == "whole\n"
+    assert (tmp_path / "runs").read_text().split() == runs
+
+
+def test_what_a_failed_run_left_is_made_again(tmp_path):
+    setting = Setting(tmp_path, tmp_path, 1)
+    setting.trained("model", train)
+    (tmp_path / "broken").touch()
+    with pytest.raises(click.ClickException):
+        measure(setting.training("model", train), tmp_path)
+    (tmp_path / "broken").unlink()
+    assert (tmp_path / setting.trained("model", train)).read_text() == "whole\n"
+
+
 def test_unpacked_files_are_joined_and_repeated_by_the_scale(tmp_path):
     files = [tmp_path / "a name.gz", tmp_path / "b.gz"]
     for file, text in zip(files, (b"a\n", b"b\n"), strict=True):
