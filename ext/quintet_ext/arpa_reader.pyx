@@ -89,13 +89,15 @@ cdef class SectionReader:
     cdef int order
     cdef bint highest
     cdef vector[Entry] entries   # The lines that are parsed and not yet in the table.
-    cdef vector[uint32_t] words  # `order` words for each of them.
+    cdef vector[Span] tokens     # `order` words for each of them,
+    cdef vector[int32_t] words   # and their ids.
     cdef const char* faulty_text
     cdef readonly size_t line, count, implied
     cdef readonly Fault fault
 
     def __init__(self, BackoffTable table not None, Vocabulary vocabulary not None, int order, bint highest):
         self.table, self.vocabulary, self.order, self.highest = table, vocabulary, order, highest
+        self.tokens.resize(BATCH * order)
         self.words.resize(BATCH * order)
 
     def read(self, bytes lines not None, size_t offset, size_t line):
@@ -105,6 +107,7 @@ cdef class SectionReader:
         self.line = line
         with nogil:
             while self.parse_batch(&cursor, end):
+                self.identify_batch()
                 self.store_batch()
         return (self.faulty_text if self.fault else cursor) - text
 
@@ -128,34 +131,43 @@ cdef class SectionReader:
         return self.entries.size()
 
     cdef int parse_entry(self, Span first, const char** at, const char* end) except -1 nogil:
-        cdef uint32_t* words = &self.words[self.entries.size() * self.order]
-        cdef bint listed = True
+        cdef Span* tokens = &self.tokens[self.entries.size() * self.order]
         cdef Span token
         cdef int place
         for place in range(self.order):
-            token = next_token(at, end)
-            if not token.length:
+            tokens[place] = next_token(at, end)
+            if not tokens[place].length:
                 return FIELDS
-            words[place] = self.identify(token)
-            listed &= <int32_t>words[place] != ABSENT
         token = next_token(at, end)
         if next_token(at, end).length:
             return FIELDS
         cdef double log_prob = parse_number(first), backoff = parse_number(token) if token.length else 0
         if log_prob != log_prob or backoff != backoff:
             return NUMBER
-        if not listed:
-            return REPEATED if self.order == 1 else UNLISTED_WORD
-        cdef Node node = Node(0, words[self.order - 1], 0, log_prob, 0 if self.highest else backoff + 0.0)
+        cdef Node node = Node(0, 0, 0, log_prob, 0 if self.highest else backoff + 0.0)
         self.entries.push_back(Entry(node, self.line, first.start))
         return NONE
 
-    cdef inline int32_t identify(self, Span token) except -2 nogil:
+    cdef int identify_batch(self) except -1 nogil:
         """A unigram must be a new word, and a longer n-gram must have known words."""
-        cdef int32_t known = self.vocabulary.lookup(token)
-        if self.order > 1:
-            return known
-        return self.vocabulary.intern(token) if known == ABSENT else ABSENT
+        cdef size_t i, count = self.entries.size() * self.order
+        if self.order == 1:
+            for i in range(count):
+                if self.vocabulary.lookup(self.tokens[i]) != ABSENT:
+                    return self.stop_at(i, REPEATED)
+                self.words[i] = self.vocabulary.intern(self.tokens[i])
+        else:
+            self.vocabulary.lookup_all(self.tokens.data(), count, self.words.data())
+            for i in range(count):
+                if self.words[i] == ABSENT:
+                    return self.stop_at(i // self.order, UNLISTED_WORD)
+        return 0
+
+    cdef int stop_at(self, size_t entry, Fault fault) except -1 nogil:
+        """Drops the entries from this one on. So its fault replaces any on a later line."""
+        self.fault, self.line, self.faulty_text = fault, self.entries[entry].line, self.entries[entry].text
+        self.entries.resize(entry)
+        return 0
 
     cdef int store_batch(self) except -1 nogil:
         cdef size_t i, needed = self.table.size + self.entries.size() * self.order
@@ -167,19 +179,20 @@ cdef class SectionReader:
         for place in range(self.order - 1):
             self.descend(place)
         for i in range(self.entries.size()):
-            prefetch_slot(&self.table.lm, self.entries[i].node.context, self.entries[i].node.word)
+            entry = &self.entries[i]
+            entry.node.word = self.words[(i + 1) * self.order - 1]
+            prefetch_slot(&self.table.lm, entry.node.context, entry.node.word)
         for i in range(self.entries.size()):
             entry = &self.entries[i]
             if self.order > 1 and find_node(&self.table.lm, entry.node.context, entry.node.word):
-                self.fault, self.line, self.faulty_text = REPEATED, entry.line, entry.text
-                break
+                return self.stop_at(i, REPEATED)
             self.table.append(entry.node)
             self.count += 1
         return 0
 
     cdef void descend(self, int place) noexcept nogil:
         """Extends each entry's context by its word at `place`. A context that the file lacks is added."""
-        cdef const uint32_t* words = &self.words[place]
+        cdef const int32_t* words = &self.words[place]
         cdef size_t i, count = self.entries.size()
         cdef uint32_t context, found
         if place:

@@ -34,6 +34,7 @@ cdef class Vocabulary:
     cdef size_t size(self) noexcept nogil
     cdef Span span(self, int32_t id) noexcept nogil
     cdef int32_t lookup(self, Span word) noexcept nogil
+    cdef void lookup_all(self, const Span* words, size_t count, int32_t* ids) noexcept nogil
     cdef int32_t intern(self, Span word) except -1 nogil
     cdef size_t probe(self, Span word, uint64_t key) noexcept nogil
     cdef int grow(self) except -1 nogil

@@ -7,6 +7,10 @@ from libcpp.vector cimport vector
 
 from quintet_ext.arrays cimport to_array
 from quintet_ext.hashing cimport hash_bytes, mix
+from quintet_ext.simd cimport prefetch
+
+cdef enum:
+    BATCH = 64  # Words whose cache misses overlap.
 
 
 cdef inline uint64_t key_of(Span word) noexcept nogil:
@@ -20,6 +24,43 @@ cdef inline uint64_t key_of(Span word) noexcept nogil:
         memcpy(&last, text + word.length - 4, 4)
         return <uint64_t>first << 32 | last
     return <uint64_t>text[0] << 24 | text[word.length // 2] << 16 | text[word.length - 1] << 8 if word.length else 0
+
+
+cdef inline size_t home_slot(Vocabulary vocabulary, Span word, uint64_t key) noexcept nogil:
+    return mix(key + word.length) & (vocabulary.slots.size() - 1)
+
+
+cdef void lookup_batch(Vocabulary vocabulary, const Span* words, size_t count, int32_t* ids) noexcept nogil:
+    """A word needs its slot, and a long word then its start and its text. Each is fetched for all before the next."""
+    cdef uint64_t keys[BATCH]
+    cdef const WordSlot* long_slots[BATCH]
+    cdef size_t i, long_count = 0
+    for i in range(count):
+        keys[i] = key_of(words[i])
+        long_slots[long_count] = &vocabulary.slots[home_slot(vocabulary, words[i], keys[i])]
+        prefetch(long_slots[long_count])
+        long_count += words[i].length > 8
+    for i in range(long_count):
+        prefetch(&vocabulary.starts[max(long_slots[i].id, 0)])
+    for i in range(long_count):
+        prefetch(vocabulary.text.c_str() + vocabulary.starts[max(long_slots[i].id, 0)])
+    for i in range(count):
+        ids[i] = vocabulary.slots[vocabulary.probe(words[i], keys[i])].id
+
+
+cdef int move_ids(
+    Vocabulary vocabulary, vector[Span]* batch, vector[int32_t]* ids, bint add, int32_t unknown
+) except -1 nogil:
+    """Appends the ids of the batch's words, and empties it."""
+    cdef int32_t found[BATCH]
+    cdef size_t i
+    lookup_batch(vocabulary, batch.data(), batch.size(), found)
+    for i in range(batch.size()):
+        if found[i] == ABSENT:
+            found[i] = vocabulary.intern(batch[0][i]) if add else unknown
+        ids.push_back(found[i])
+    batch.clear()
+    return 0
 
 
 @cython.final
@@ -43,7 +84,7 @@ cdef class Vocabulary:
 
     cdef size_t probe(self, Span word, uint64_t key) noexcept nogil:
         cdef size_t mask = self.slots.size() - 1
-        cdef size_t at = mix(key + word.length) & mask
+        cdef size_t at = home_slot(self, word, key)
         cdef const WordSlot* slot = &self.slots[at]
         while slot.id != ABSENT:
             if slot.key == key and slot.length == word.length:
@@ -55,6 +96,12 @@ cdef class Vocabulary:
 
     cdef int32_t lookup(self, Span word) noexcept nogil:
         return self.slots[self.probe(word, key_of(word))].id
+
+    cdef void lookup_all(self, const Span* words, size_t count, int32_t* ids) noexcept nogil:
+        cdef size_t start = 0
+        while start < count:
+            lookup_batch(self, words + start, min(count - start, <size_t>BATCH), ids + start)
+            start += BATCH
 
     cdef int32_t intern(self, Span word) except -1 nogil:
         cdef uint64_t key = key_of(word)
@@ -110,17 +157,19 @@ cdef class Vocabulary:
         cdef const char* end = cursor + len(lines)
         cdef vector[int32_t] ids
         cdef vector[int64_t] offsets = [0]
+        cdef vector[Span] tokens
         cdef Span token
-        cdef int32_t id
         with nogil:
             while cursor < end:
                 token = next_token(&cursor, end)
                 while token.length:
-                    id = self.intern(token) if add else self.lookup(token)
-                    ids.push_back(unknown if id == ABSENT else id)
+                    tokens.push_back(token)
+                    if tokens.size() == BATCH:
+                        move_ids(self, &tokens, &ids, add, unknown)
                     token = next_token(&cursor, end)
-                offsets.push_back(ids.size())
+                offsets.push_back(ids.size() + tokens.size())
                 cursor += cursor < end
+            move_ids(self, &tokens, &ids, add, unknown)
         return to_array(ids.data(), ids.size(), "int32"), to_array(offsets.data(), offsets.size(), "int64")
 
     def pack(self):

@@ -1,5 +1,6 @@
 import gzip
 import io
+import itertools
 import random
 
 import numpy as np
@@ -128,6 +129,15 @@ def test_variants_of_a_file_give_the_same_model(variant):
 def test_a_fault_is_named_with_its_line(old, new, message):
     with pytest.raises(DataError, match=message):
         load(SMALL.replace(old, new))
+
+
+BIGRAM_FAULTS = {"-1 a": "expected a log10", "x a a": "no finite", "-1 a b": "not among", "-1 <s> a": "repeats"}
+
+
+@pytest.mark.parametrize(("first", "second"), list(itertools.permutations(BIGRAM_FAULTS, 2)))
+def test_of_two_faults_the_earlier_is_named(first, second):
+    with pytest.raises(DataError, match=f":15: .*{BIGRAM_FAULTS[first]}"):
+        load(SMALL.replace("-0.2\ta café", first).replace("-0.4\tcafé </s>", second))
 
 
 def test_latin_1_needs_its_encoding():

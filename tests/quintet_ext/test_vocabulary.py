@@ -18,6 +18,18 @@ def test_ids_are_those_of_a_dictionary(lines):
     assert Vocabulary.unpack(vocabulary.pack()).words() == list(known)
 
 
+@pytest.mark.parametrize("line_length", [1, 63, 64, 65, 1000])
+def test_short_and_long_words_keep_their_ids_and_lines_across_batches(line_length):
+    numbers = [at // 2 % 300 for at in range(1000)]
+    words = [f"{number:0{number % 17}}" for number in numbers]
+    starts = range(0, len(words), line_length)
+    text = "\n".join(" ".join(words[start : start + line_length]) for start in starts).encode()
+    vocabulary = Vocabulary()
+    for add in (True, False):
+        ids, offsets = vocabulary.encode(text, add=add)
+        assert (ids.tolist(), offsets.tolist()) == (numbers, [*starts, len(words)])
+
+
 def test_unknown_words_get_the_given_id_and_are_not_added():
     vocabulary = Vocabulary(["a", "b"])
     assert vocabulary.encode(b"b x a", unknown=9)[0].tolist() == [1, 9, 0]
