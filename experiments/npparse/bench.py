@@ -54,7 +54,9 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
         malt = _malt(jar, setting.trained("mco", partial(_train_malt, jar)))
         parsing["Malt stacklazy"] = f"{malt} -i {text} -o /dev/null -m parse"
     yield Comparison(f"parse {510 * setting.scale:,},000 words", parsing)
-    yield Comparison("parse on two threads", {"-j 1": parse, "-j 2": f"{parse} -j 2"})
+    # Two processes that share nothing show how much of two cores the machine really gives.
+    both = f"{parse} & {parse}; wait $!"
+    yield Comparison("parse on two threads", {"-j 1": parse, "-j 2": f"{parse} -j 2", "-j 1, twice at once": both})
     story = f"ewt-{setting.scale}.txt"
     setting.prepare(story, f"{repeated} | {_TEXT_ONLY} > {story}")
     yield Comparison("parse the same as raw text", {"npparse": f"npparse parse -m {model} --from text {story}"})
