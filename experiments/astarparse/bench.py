@@ -7,6 +7,7 @@ that, so both programs also parse every 4th sentence of the sample.
 from collections.abc import Iterator
 from shlex import quote
 
+from experiments.astarparse.craft import prepare_sample, training_trees
 from experiments.benchmark import Comparison, Setting, main
 
 _STANFORD = "edu.stanford.nlp.parser.lexparser.LexicalizedParser"
@@ -15,15 +16,13 @@ _FOR_STANFORD = r"sed -E 's/\((CAPTION|CIT|HEADING|TITLE) /(FRAG /g; s/ STOP\)/ 
 
 
 def _train(setting: Setting, model: str) -> str:
-    return f"astarparse train {setting.unpacked('train.mrg', setting.data / 'trees/craft/train.mrg.gz')} -o {model}"
+    return f"astarparse train {training_trees(setting)} -o {model}"
 
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
     train, test = (quote(str(setting.data / f"trees/craft/{split}.mrg.gz")) for split in ("train", "test"))
     yield Comparison("train on craft, with tuning", {"astarparse": setting.training("model", _train)})
-    setting.prepare(
-        "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
-    )
+    prepare_sample(setting)
     setting.prepare("quarter.txt", "awk 'NR % 4 == 1' sample.txt > quarter.txt")
     setting.prepare("longest.txt", f"astarparse convert {train} --to tokens --min-length 376 > longest.txt")
     setting.prepare("long.txt", f"astarparse convert {test} --to tokens --min-length 98 --max-length 102 > long.txt")

@@ -9,22 +9,19 @@ from collections.abc import Iterator
 from functools import partial
 from shlex import quote
 
+from experiments.astarparse.craft import prepare_sample, training_trees
 from experiments.benchmark import Comparison, Setting, main
 
 _JAVA = "java -Dfile.encoding=UTF-8 -XX:MaxRAMPercentage=80 -XX:+UseSerialGC"
 _TRAINER = "edu.berkeley.nlp.PCFGLA.GrammarTrainer -treebank SINGLEFILE -SMcycles 4"
 
 
-def _trees(setting: Setting) -> str:
-    return setting.unpacked("train.mrg", setting.data / "trees/craft/train.mrg.gz")
-
-
 def _train(setting: Setting, model: str) -> str:
-    return f"astarparse train --pcfg latent --cycles 4 {_trees(setting)} -o {model}"
+    return f"astarparse train --pcfg latent --cycles 4 {training_trees(setting)} -o {model}"
 
 
 def _train_berkeley(jar: str, setting: Setting, grammar: str) -> str:
-    return f"{_JAVA} -cp {quote(jar)} {_TRAINER} -path {_trees(setting)} -out {grammar}"
+    return f"{_JAVA} -cp {quote(jar)} {_TRAINER} -path {training_trees(setting)} -out {grammar}"
 
 
 def comparisons(setting: Setting) -> Iterator[Comparison]:
@@ -34,10 +31,7 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
         training["Berkeley"] = setting.training("gr", partial(_train_berkeley, jar))
     yield Comparison("train on craft, with tuning", training)
 
-    test = quote(str(setting.data / "trees/craft/test.mrg.gz"))
-    setting.prepare(
-        "sample.txt", f"astarparse convert {test} --to tokens --max-length 40 | awk 'NR % 15 == 1' > sample.txt"
-    )
+    prepare_sample(setting)
     sample = setting.repeated("sample.txt")
     parsing = {"astarparse": f"{sample} | astarparse parse -m {setting.trained('model', _train)} -o astarparse.out"}
     if jar:
