@@ -25,7 +25,7 @@ _PAPER_FEATURES = ("word_scores", "words")
 _NO_LIMIT = 2**30
 _REORDERING_COST = 9
 """The default reordering limit is the jump that costs this much."""
-_MARGIN = 2.0
+_MARGIN = 2.2
 """Times the logarithm of the beam: how far below the best of its queue a node may lie, in nats of language model."""
 
 _Search = Callable[[Lattice, int], "list[_Path]"]
@@ -85,6 +85,6 @@ class Decoder:
         if reordering is None:
             reordering = min(round(_REORDERING_COST / max(jump_cost, 0.01)), MAX_REORDERING)
         if beam is None:
-            beam = BEAM_PER_WORD * max(reordering, 5)
+            beam = BEAM_PER_WORD * max(reordering, 5) * max(reordering, 8) // 8
         margin = _MARGIN * math.log(beam + 1) * max(self.weights.values["lm"], 0.1) if beam else math.inf
         return beam, margin, reordering

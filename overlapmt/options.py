@@ -20,7 +20,7 @@ OVERLAP_DIFFERENCE = 3
 """The least that allows the overlap of fragments 1 and 3 in the paper's Figure 1."""
 PAPER_BEAM = 10
 BEAM_PER_WORD = 6
-"""The log-linear search's default beam, for each word of the reordering limit."""
+"""The log-linear search's default beam, for each word of the reordering limit. It rises in step with a limit beyond 8."""
 MAX_LENGTH = 5000
 MAX_REORDERING = 31
 MAX_N_BEST = 100_000

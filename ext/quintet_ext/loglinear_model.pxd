@@ -28,8 +28,14 @@ cdef struct Coverage:
 cdef struct Option:
     Overlap step
     int32_t end
-    float score      # Of the features that do not depend on the path.
+    float score      # Of the features that do not depend on the path, and of the arc's best orientations.
     float estimate   # With the language model on the arc's own words.
+
+
+cdef struct Ordering:
+    # One side of an arc. Its best orientation is scored in advance, so that estimates and recombination count it.
+    float best
+    float losses[3]  # By how much each orientation scores less.
 
 
 cdef struct Extension:
@@ -53,6 +59,7 @@ cdef class LoglinearModel:
     cdef Arcs arcs
     cdef float[<int>FEATURE_COUNT] weights
     cdef float jump_cost
+    cdef vector[Ordering] befores, afters  # For each arc.
     cdef vector[Option] options
     cdef vector[Bundle] bundles
     cdef vector[int32_t] bundle_starts  # The first bundle without overlap at each position, and then their number.
@@ -63,6 +70,7 @@ cdef class LoglinearModel:
     cdef vector[float] within           # The same for each start and each length below WINDOW.
 
     cdef int prepare(self) except -1 nogil
+    cdef Ordering ordering(self, const Arc* arc, int column) noexcept nogil
     cdef Option option(self, Overlap step) noexcept nogil
     cdef int bundle(self, size_t first, int start) except -1 nogil
     cdef int estimate_spans(self) except -1 nogil
@@ -72,7 +80,7 @@ cdef class LoglinearModel:
     cdef int score_extensions(self, vector[Extension]* extensions) except -1 nogil
     cdef bint needs_model(self, Extension* extension) noexcept nogil
     cdef float closing_log_prob(self, State state) noexcept nogil
-    cdef float order_score(self, const Arc* left, const Arc* right) noexcept nogil
+    cdef float order_score(self, int32_t left, int32_t right) noexcept nogil
     cdef void add_own_features(self, Overlap step, float* values) noexcept nogil
     cdef void add_order_features(self, const Arc* left, const Arc* right, float* values) noexcept nogil
 

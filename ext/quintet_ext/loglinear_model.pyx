@@ -18,6 +18,8 @@ from quintet_ext.lattice_arcs import ENGINE_KINDS
 FEATURES = (*COLUMN_NAMES[:<int>ENFORCED], "lm", "words", "distortion", "overlaps", "overlap_words", *ENGINE_KINDS)
 
 cdef float LN_10 = 2.302585092994046
+cdef float FIRST_WORDS_SHARE = 0.9  # Of the cost of an arc's first two words alone: with a history they cost less.
+cdef float GAP_JUMPS = 1.5          # The orientations that filling a gap takes cost about as much as this many jumps.
 
 
 @cython.final
@@ -35,8 +37,13 @@ cdef class LoglinearModel:
         self.arcs.prepare(True)
         self.best_twin.resize(self.arcs.arcs.size())
         best.resize(self.arcs.arcs.size())
+        self.befores.clear()
+        self.afters.clear()
         for number in range(<int32_t>self.arcs.arcs.size()):
-            arc, option = &self.arcs.arcs[number], self.option(abutting(number))
+            arc = &self.arcs.arcs[number]
+            self.befores.push_back(self.ordering(arc, BEFORE_MONOTONE))
+            self.afters.push_back(self.ordering(arc, AFTER_MONOTONE))
+            option = self.option(abutting(number))
             if arc.twin == number or option.estimate > best[arc.twin].estimate:
                 self.best_twin[arc.twin], best[arc.twin] = number, option
         self.options.clear()
@@ -53,6 +60,17 @@ cdef class LoglinearModel:
         self.overlapping.assign(self.arcs.arcs.size(), unasked)
         return self.estimate_spans()
 
+    cdef Ordering ordering(self, const Arc* arc, int column) noexcept nogil:
+        cdef Ordering ordering
+        cdef float[3] scores
+        cdef int kind
+        for kind in range(3):
+            scores[kind] = self.weights[column + kind] * arc.fragment.values[column + kind]
+        ordering.best = max(scores[0], scores[1], scores[2])
+        for kind in range(3):
+            ordering.losses[kind] = ordering.best - scores[kind]
+        return ordering
+
     cdef Option option(self, Overlap step) noexcept nogil:
         cdef const Arc* arc = &self.arcs.arcs[step.arc]
         cdef float[<int>FEATURE_COUNT] values
@@ -62,11 +80,12 @@ cdef class LoglinearModel:
         for at in range(FEATURE_COUNT):
             values[at] = 0
         self.add_own_features(step, values)
-        option.step, option.end, option.score = step, arc.end, 0
+        option.step, option.end = step, arc.end
+        option.score = self.afters[step.arc].best + (0 if step.source else self.befores[step.arc].best)
         for at in range(FEATURE_COUNT):
             option.score += self.weights[at] * values[at]
         for at in range(step.target, arc.length):
-            log_prob += self.arcs.alone[arc.scored + at].log_prob
+            log_prob += self.arcs.alone[arc.scored + at].log_prob * (FIRST_WORDS_SHARE if at < 2 else 1)
         option.estimate = option.score + self.weights[<int>LANGUAGE_MODEL] * LN_10 * log_prob
         return option
 
@@ -144,7 +163,7 @@ cdef class LoglinearModel:
         cdef float total = -self.weights[<int>DISTORTION] * self.jump_cost * abs(end - coverage.gap)
         while window:
             length = trailing_zeros(window)
-            total += self.within[position * WINDOW + length]
+            total += self.within[position * WINDOW + length] - GAP_JUMPS * self.jump_cost
             position, window = position + length, window >> length
             length = trailing_zeros(~window)
             position, window = position + length, window >> length
@@ -198,14 +217,15 @@ cdef class LoglinearModel:
     cdef float closing_log_prob(self, State state) noexcept nogil:
         return LN_10 * next_word(self.arcs.model, state, self.arcs.model.end).log_prob
 
-    cdef float order_score(self, const Arc* left, const Arc* right) noexcept nogil:
-        """The weighted sum of what `add_order_features` adds."""
-        cdef int jump = jump_between(left, right, self.arcs.size), kind = orientation(jump)
+    cdef float order_score(self, int32_t left, int32_t right) noexcept nogil:
+        """The weighted sum of what `add_order_features` adds for these arcs, less what their options hold of it."""
+        cdef int start = self.arcs.size if right == NONE else self.arcs.arcs[right].start
+        cdef int jump = start - (0 if left == NONE else self.arcs.arcs[left].end), kind = orientation(jump)
         cdef float score = -self.weights[<int>DISTORTION] * self.jump_cost * abs(jump)
-        if left != NULL:
-            score += self.weights[<int>AFTER_MONOTONE + kind] * left.fragment.values[<int>AFTER_MONOTONE + kind]
-        if right != NULL:
-            score += self.weights[<int>BEFORE_MONOTONE + kind] * right.fragment.values[<int>BEFORE_MONOTONE + kind]
+        if left != NONE:
+            score -= self.afters[left].losses[kind]
+        if right != NONE:
+            score -= self.befores[right].losses[kind]
         return score
 
     cdef void add_order_features(self, const Arc* left, const Arc* right, float* values) noexcept nogil:

@@ -165,7 +165,10 @@ cdef class LoglinearSearch:
         return 0
 
     cdef inline float order_score(self, const Node* node, Overlap step) noexcept nogil:
-        return 0 if step.source else self.model.order_score(self.arc_of(node), &self.arcs.arcs[step.arc])
+        """Arcs that overlap have no orientation, so the left one's is taken back."""
+        if step.source:
+            return -self.model.afters[node.step.arc].best
+        return self.model.order_score(node.step.arc, step.arc)
 
     cdef inline float estimate(self, const Node* node, int32_t option) noexcept nogil:
         return self.model.options[option].estimate + self.order_score(node, self.model.options[option].step)
@@ -216,7 +219,7 @@ cdef class LoglinearSearch:
         node.score = left.score + option.score + self.order_score(left, option.step)
         if node.coverage.gap == self.arcs.size:
             node.log_prob += self.model.closing_log_prob(node.state)
-            node.score += self.model.order_score(self.arc_of(&node), NULL)
+            node.score += self.model.order_score(node.step.arc, NONE)
         node.score += self.model.weights[<int>LANGUAGE_MODEL] * node.log_prob
         return node
 

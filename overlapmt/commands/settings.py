@@ -86,7 +86,7 @@ search_options = together(
         "--beam",
         _SIZE,
         "Nodes for each queue; 0 sets no limit.",
-        f"{BEAM_PER_WORD} times the reordering limit; {PAPER_BEAM} for paper",
+        f"{BEAM_PER_WORD} times the reordering limit, or more; {PAPER_BEAM} for paper",
     ),
     _number("--max-source-overlap", _SIZE, "Source words that two fragments may share; 0 turns overlap off."),
     _number(
