@@ -13,9 +13,10 @@ from quintet.errors import UsageError
 from quintet.lattice import Lattice, Settings
 from quintet_ext.example_engine import ExampleEngine
 from quintet_ext.example_tallies import Sampler
-from quintet_ext.fragment_lattice import COLUMN_NAMES, FragmentTable
+from quintet_ext.fragment_lattice import CLASSIFIER_NAMES, COLUMN_NAMES, FragmentTable
+from quintet_ext.word_classifier import WordClassifier
 
-_EXAMPLE_COLUMNS = [name for name in COLUMN_NAMES if name not in ("enforced", "fixed")]
+_EXAMPLE_COLUMNS = [name for name in COLUMN_NAMES if name not in ("enforced", "fixed", *CLASSIFIER_NAMES)]
 _SPARE_TALLIES = 12
 """Translations kept beyond `max_alternatives`, since a context can favour one of them."""
 
@@ -70,11 +71,14 @@ class Matcher:
         ids, is_example = [model._words["source"].find(word) for word in words], False
         if "example" in self.options.engines:
             twins = [model._words["target"].find(word) if kind else -1 for word, kind in zip(words, kinds, strict=True)]
-            table.begin("example", _EXAMPLE_COLUMNS)
+            table.begin("example", [*_EXAMPLE_COLUMNS, *(CLASSIFIER_NAMES if self._classifier(model) else ())])
             is_example = self._example_engine(model).match(table, ids, twins)
         if "dictionary" in self.options.engines:
             model._dictionary.match(table, ids)
         return is_example
+
+    def _classifier(self, model: Model) -> WordClassifier | None:
+        return model._classifier if self.options.classifier else None
 
     def _example_engine(self, model: Model) -> ExampleEngine:
         engine: ExampleEngine | None = getattr(self._thread, "engine", None)
@@ -83,7 +87,12 @@ class Matcher:
             tallies = options.max_alternatives + _SPARE_TALLIES
             sampler = Sampler(model._examples, options.max_duplicates, options.max_align, tallies, options.thresh)
             engine = self._thread.engine = ExampleEngine(
-                sampler, model._words["target"], model._orientations, options.max_alternatives, options.max_phrase
+                sampler,
+                model._words["target"],
+                model._orientations,
+                options.max_alternatives,
+                options.max_phrase,
+                self._classifier(model),
             )
         return engine
 

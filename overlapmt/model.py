@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from overlapmt.classifier import CLASSIFIER_FORMAT, load_classifier
 from overlapmt.dictionary import load_dictionary
 from overlapmt.options import Language
 from overlapmt.text import Truecaser, normalized, tokenize
@@ -17,6 +18,7 @@ from quintet.info import describe
 from quintet.outputs import Writable
 from quintet_ext.example_tallies import Examples
 from quintet_ext.vocabulary import Vocabulary
+from quintet_ext.word_classifier import WordClassifier
 
 MODEL_FORMAT = ModelFormat("overlapmt model", 1)
 SIDES = ("source", "target")
@@ -33,7 +35,8 @@ class Model:
             self._words = {side: Vocabulary.unpack(contents.array(f"{side}_words", np.uint8)) for side in SIDES}
             self.is_text = bool(contents.options["text"])
             self._truecasers = {side: self._truecaser(side) for side in SIDES}
-            self._examples = self._load_examples()
+            self._examples = load_examples(contents, *(len(self._words[side]) for side in SIDES))
+            self._classifier = self._load_classifier()
             self._dictionary = load_dictionary(contents, len(self._words["source"]), self._words["target"])
             self._orientations = [float(share) for share in contents.meta["orientations"]]
             self._jump_cost = round(float(contents.meta["jump_cost"]), 2)
@@ -43,17 +46,11 @@ class Model:
     def _truecaser(self, side: str) -> Truecaser | None:
         return Truecaser(frozenset(self._contents.strings(f"{side}_lowered"))) if self.is_text else None
 
-    def _load_examples(self) -> Examples:
-        contents = self._contents
-        return Examples(
-            contents.array("source_tokens", np.int32, (None, None)),
-            contents.array("target_tokens", np.int32, (None, None)),
-            contents.array("suffixes", np.int32),
-            contents.array("target_counts", np.uint8, (None, None)),
-            contents.array("target_kinds", np.uint8, (len(self._words["target"]),)),
-            contents.array("boundaries", np.int64),
-            len(self._words["source"]),
-        )
+    def _load_classifier(self) -> WordClassifier | None:
+        if "classifier" not in self._contents.parts:
+            return None
+        part = self._contents.part("classifier", CLASSIFIER_FORMAT)
+        return load_classifier(part, self._examples, *(len(self._words[side]) for side in SIDES))
 
     def info(self) -> dict[str, Any]:
         """What `info --json` writes."""
@@ -83,6 +80,18 @@ class Model:
         words, tokens = self._words[side].words(), self._contents.arrays[f"{side}_tokens"][:, 0]
         for start, stop in pairwise(np.flatnonzero(tokens == 0).tolist()):
             yield " ".join([words[word] for word in tokens[start + 1 : stop].tolist()])
+
+
+def load_examples(contents: Contents, source_words: int, target_words: int) -> Examples:
+    return Examples(
+        contents.array("source_tokens", np.int32, (None, None)),
+        contents.array("target_tokens", np.int32, (None, None)),
+        contents.array("suffixes", np.int32),
+        contents.array("target_counts", np.uint8, (None, None)),
+        contents.array("target_kinds", np.uint8, (target_words,)),
+        contents.array("boundaries", np.int64),
+        source_words,
+    )
 
 
 def load_model(file: Readable) -> Model:

@@ -20,7 +20,7 @@ OVERLAP_DIFFERENCE = 3
 """The least that allows the overlap of fragments 1 and 3 in the paper's Figure 1."""
 PAPER_BEAM = 10
 BEAM_PER_WORD = 6
-"""The log-linear search's default beam, for each word of the reordering limit. It rises in step with a limit beyond 8."""
+"""The log-linear search's default beam, for each word of the reordering limit. It rises with a limit beyond 8."""
 MAX_LENGTH = 5000
 MAX_REORDERING = 31
 MAX_N_BEST = 100_000
@@ -36,6 +36,8 @@ class TrainOptions:
     target_lang: str | None = None
     max_length: int = 300
     symmetrize: Symmetrization = "grow-diag-final-and"
+    classifier: bool = True
+    """Whether to train the word classifier."""
     jobs: int = 1
 
     def __post_init__(self) -> None:
@@ -55,6 +57,8 @@ class MatchOptions:
     """A longer match is given only where no example continues it on either side."""
     engines: tuple[Engine, ...] = get_args(Engine)
     copy_numbers: bool = True
+    classifier: bool = True
+    """Whether to use the word classifier, if the model has one."""
 
     def __post_init__(self) -> None:
         for name in ("max_duplicates", "max_align", "max_alternatives", "max_phrase"):

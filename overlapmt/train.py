@@ -1,16 +1,17 @@
 """From a parallel corpus to a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overlapmt.aligner import Aligner
+from overlapmt.classifier_training import train_classifier
 from overlapmt.corpus import CorpusFiles, read_corpus
 from overlapmt.index import build_index
 from overlapmt.links import Links, read_links
-from overlapmt.model import MODEL_FORMAT, SIDES, Model
+from overlapmt.model import MODEL_FORMAT, SIDES, Model, load_examples
 from overlapmt.options import CorpusFormat, TrainOptions
 from overlapmt.sides import Bitext, encode_bitext
 from overlapmt.text import Truecaser, looks_tokenized, normalized, tokenize
@@ -58,7 +59,12 @@ def train_model(
     counts |= _sizes(bitext, links) | {"dictionary_entries": len(arrays["dictionary_targets"])}
     settings: dict[str, Any] = {"text": bool(examples.truecasers), "max_length": options.max_length}
     settings["links"] = options.symmetrize if alignments is None else "given"
-    return Model(Contents(MODEL_FORMAT.kind, MODEL_FORMAT.version, settings, counts, word_order, arrays, parts))
+    contents = Contents(MODEL_FORMAT.kind, MODEL_FORMAT.version, settings, counts, word_order, arrays)
+    if options.classifier:
+        log.info("training the word classifier")
+        indexed = load_examples(contents, len(bitext.source_vocabulary), len(bitext.target_vocabulary))
+        parts["classifier"] = train_classifier(indexed, arrays, bitext)
+    return Model(replace(contents, parts=parts))
 
 
 def read_examples(files: CorpusFiles, options: TrainOptions) -> Examples:

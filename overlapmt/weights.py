@@ -14,7 +14,7 @@ from quintet.report import to_json
 from quintet.sniff import resemblance
 
 _KIND = "overlapmt weights"
-_VERSION = 1
+_VERSION = 2
 _EXPECTED = "expected the weights that overlapmt tune writes"
 _MAX_FILE = SizeLimit(1, "weights", "give the file that overlapmt tune wrote")
 _MAX_WEIGHT = 1000
@@ -22,35 +22,39 @@ _MAX_EXPONENT = 20
 
 DEFAULTS: dict[str, dict[str, float]] = {
     "loglinear": {
-        "direct": 1.22,
-        "inverse": 0.34,
-        "lexical_direct": 0.18,
-        "lexical_inverse": 0.38,
-        "left_context": 1.13,
-        "right_context": 1.02,
-        "rarity": -2.11,
-        "alignment": 0.5,
-        "unlinked_source": 0.69,
-        "unlinked_target": -0.22,
+        "direct": 1.11,
+        "inverse": 0.49,
+        "lexical_direct": 0.29,
+        "lexical_inverse": 0.44,
+        "left_context": 0.92,
+        "right_context": 0.98,
+        "rarity": -3.66,
+        "alignment": 0.22,
+        "unlinked_source": 0.7,
+        "unlinked_target": 0.58,
         "whole": 8.0,
-        "before_monotone": 1.12,
-        "before_swap": 0.31,
-        "before_jump": 0.5,
-        "after_monotone": 1.38,
-        "after_swap": 0.58,
-        "after_jump": 0.3,
+        "before_monotone": 1.25,
+        "before_swap": 0.62,
+        "before_jump": 0.75,
+        "after_monotone": 1.51,
+        "after_swap": 0.59,
+        "after_jump": 0.58,
         "lm": 1.0,
-        "words": 2.0,
+        "words": 1.62,
         "distortion": 0.08,
-        "overlaps": -1.09,
-        "overlap_words": -0.86,
-        "example": 0.41,
+        "overlaps": -2.13,
+        "overlap_words": -1.85,
+        "example": 1.45,
         "dictionary": -1.09,
-        "glossary": 3.0,
+        "glossary": 3.8,
         "phrase-table": 0.4,
         "copy": 0.0,
         "other": 0.4,
         "dummy": -20.0,
+        "word_choice": 1.12,
+        "word_before": 0.44,
+        "word_after": 0.8,
+        "word_order": 0.63,
     },
     "paper": {
         "boost": 1.5,
@@ -102,7 +106,9 @@ def load_weights(file: Readable) -> Weights:
     try:
         if unknown := stored.keys() - {"kind", "version", "weights", "match", "decode"}:
             raise UsageError(f"found the section {excerpt(min(unknown))}, expected weights, match or decode")
-        match = MatchOptions(**_options(_section(stored, "match"), MatchOptions()))
+        # Weights of version 1 were fitted without the classifier.
+        implied = {"classifier": False} if stored["version"] == 1 else {}
+        match = MatchOptions(**_options(implied | _section(stored, "match"), MatchOptions()))
         search = DecodeOptions(**_options(_section(stored, "decode"), DecodeOptions()))
         return Weights(values=_section(stored, "weights"), match=match, decode=search)
     except UsageError as error:
@@ -119,8 +125,9 @@ def _parse(data: bytes, name: str) -> dict[str, Any]:
         raise DataError(f"{found}, {_EXPECTED}", name, getattr(error, "lineno", None)) from None
     if not isinstance(stored, dict) or stored.get("kind") != _KIND:
         raise DataError(f'found JSON without "kind": "{_KIND}", {_EXPECTED}', name)
-    if stored.get("version") != _VERSION:
-        raise DataError(f"found version {stored.get('version')!r:.40}, expected {_VERSION}; upgrade Quintet", name)
+    if stored.get("version") not in range(1, _VERSION + 1):
+        found = f"found version {stored.get('version')!r:.40}"
+        raise DataError(f"{found}, expected at most {_VERSION}; upgrade Quintet", name)
     return stored
 
 

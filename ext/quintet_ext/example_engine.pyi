@@ -3,6 +3,7 @@ from collections.abc import Sequence
 from quintet_ext.example_tallies import Sampler
 from quintet_ext.fragment_lattice import FragmentTable
 from quintet_ext.vocabulary import Vocabulary
+from quintet_ext.word_classifier import WordClassifier
 
 class ExampleEngine:
     """For one thread. `orientations` are the corpus's shares of monotone, swapped and jumping neighbours."""
@@ -14,6 +15,7 @@ class ExampleEngine:
         orientations: Sequence[float],
         max_alternatives: int,
         max_phrase: int,
+        classifier: WordClassifier | None,
     ) -> None: ...
     def match(self, table: FragmentTable, words: list[int], twins: list[int]) -> bool:
         """Adds fragments to the table's current section, and says whether the input is a whole example.

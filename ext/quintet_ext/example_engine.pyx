@@ -21,6 +21,7 @@ from quintet_ext.fragment_lattice cimport (
 from quintet_ext.hashing cimport FlatMap
 from quintet_ext.simd cimport prefetch
 from quintet_ext.vocabulary cimport ABSENT, Vocabulary
+from quintet_ext.word_classifier cimport Gains, WordClassifier
 
 cdef float ALIGNMENT_SHARE = 0.7    # Of the quality score; the rest is the translation probability.
 cdef float CONTEXT_PRIOR = 3        # The weight, in occurrences, of a phrase's probabilities out of context.
@@ -46,6 +47,7 @@ cdef struct Candidate:
 cdef class ExampleEngine:
     cdef Sampler sampler
     cdef Examples examples
+    cdef WordClassifier classifier    # Or None.
     cdef Vocabulary target_words
     cdef FragmentTable table
     cdef size_t max_alternatives
@@ -53,6 +55,7 @@ cdef class ExampleEngine:
     cdef float[3] orientations
     cdef vector[int32_t] words        # The input between two boundaries; positions here count the first.
     cdef vector[int32_t] twins        # The target word that is spelt like each, or -1.
+    cdef vector[Gains] gains          # What the classifier says of each.
     cdef vector[Match] matches        # From each position, by rising length.
     cdef vector[size_t] match_starts
     cdef FlatMap[int32_t] table_words  # The table's id for each target word that it has.
@@ -61,9 +64,9 @@ cdef class ExampleEngine:
     cdef vector[Candidate*] ranking
 
     def __cinit__(self, Sampler sampler not None, Vocabulary target_words not None, orientations, int max_alternatives,
-                  int max_phrase):
+                  int max_phrase, WordClassifier classifier):
         self.sampler, self.examples, self.target_words = sampler, sampler.examples, target_words
-        self.orientations = orientations
+        self.orientations, self.classifier = orientations, classifier
         self.max_alternatives, self.max_phrase = max_alternatives, max_phrase
         if <Py_ssize_t>target_words.size() != self.examples.target_kinds.shape[0]:
             raise ValueError("the target words do not fit the examples")
@@ -78,6 +81,8 @@ cdef class ExampleEngine:
             self.sampler.forget_if_full()
             self.table_words.clear()
             self.find_matches()
+            if self.classifier is not None:
+                self.classifier.predict(self.words, &self.gains)
             whole = size > 0 and self.longest(0) == size + 2
             if whole:
                 self.add_whole()
@@ -188,6 +193,7 @@ cdef class ExampleEngine:
             at -= 1
         if at < self.max_alternatives:
             prefetch(&self.examples.target.tokens[candidate.tally.translation.start])
+            prefetch(&self.examples.source.tokens[candidate.tally.phrase.start])
             self.ranking.insert(self.ranking.begin() + at, candidate)
             self.ranking.resize(min(self.ranking.size(), self.max_alternatives))
         return 0
@@ -227,6 +233,8 @@ cdef class ExampleEngine:
             prior = ORIENTATION_PRIOR * self.orientations[at]
             fragment.values[<int>BEFORE_MONOTONE + at] = logf((tally.before[at] + prior) / total)
             fragment.values[<int>AFTER_MONOTONE + at] = logf((tally.after[at] + prior) / total)
+        if self.classifier is not None:
+            self.classifier.describe(&self.gains[fragment.start + 1], tally.phrase, tally.translation, fragment.values)
         return self.table.append(fragment, True)
 
 

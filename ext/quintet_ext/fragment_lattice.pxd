@@ -28,11 +28,16 @@ cdef enum Column:
     ENFORCED
     FIXED
     RANK
+    WORD_CHOICE
+    WORD_BEFORE
+    WORD_AFTER
+    WORD_ORDER
     EXAMPLE
     COLUMNS
 
 cdef enum:
     TRANSLATION_COLUMNS = 11  # Those up to WHOLE, which a search weighs whatever comes before or after the fragment.
+    CLASSIFIER_COLUMNS = 4    # Those from WORD_CHOICE on, which it weighs in the same way.
 
 
 cdef struct Fragment:

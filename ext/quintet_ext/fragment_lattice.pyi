@@ -1,6 +1,8 @@
 from collections.abc import Iterable, Sequence
 
 COLUMN_NAMES: tuple[str, ...]
+CLASSIFIER_NAMES: tuple[str, ...]
+"""Those of them that the word classifier gives."""
 
 class LineError(ValueError): ...
 

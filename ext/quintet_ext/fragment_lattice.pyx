@@ -11,8 +11,10 @@ from quintet_ext.vocabulary cimport Span, Vocabulary, is_blank, next_token
 COLUMN_NAMES = (
     "direct", "inverse", "lexical_direct", "lexical_inverse", "left_context", "right_context", "rarity", "alignment",
     "unlinked_source", "unlinked_target", "whole", "before_monotone", "before_swap", "before_jump",
-    "after_monotone", "after_swap", "after_jump", "enforced", "fixed", "rank", "example",
+    "after_monotone", "after_swap", "after_jump", "enforced", "fixed", "rank",
+    "word_choice", "word_before", "word_after", "word_order", "example",
 )
+CLASSIFIER_NAMES = COLUMN_NAMES[<int>WORD_CHOICE:<int>WORD_CHOICE + CLASSIFIER_COLUMNS]
 
 # An engine's numbers are rounded to what the text holds, so a lattice decodes alike in memory and from a pipe.
 cdef int QUALITY_SCALE = 10000

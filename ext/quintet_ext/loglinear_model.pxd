@@ -14,7 +14,8 @@ cdef enum Feature:
     OVERLAPS
     OVERLAP_WORDS
     FIRST_KIND
-    FEATURE_COUNT = 29
+    FIRST_CLASSIFIER = 29
+    FEATURE_COUNT = 33
 
 cdef enum:
     WINDOW = 32

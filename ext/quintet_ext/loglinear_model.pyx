@@ -9,13 +9,19 @@ from libcpp.vector cimport vector
 
 from quintet_ext.backoff cimport State, Step
 from quintet_ext.example_alignment cimport JUMP, MONOTONE, SWAP
-from quintet_ext.fragment_lattice cimport AFTER_MONOTONE, BEFORE_MONOTONE, ENFORCED, TRANSLATION_COLUMNS
+from quintet_ext.fragment_lattice cimport (
+    AFTER_MONOTONE, BEFORE_MONOTONE, CLASSIFIER_COLUMNS, ENFORCED, TRANSLATION_COLUMNS, WORD_CHOICE,
+)
 from quintet_ext.lattice_arcs cimport NONE, Arc, Arcs, Overlap, Range, await_word, expect_word, next_word
 
-from quintet_ext.fragment_lattice import COLUMN_NAMES
+from quintet_ext.fragment_lattice import CLASSIFIER_NAMES, COLUMN_NAMES
 from quintet_ext.lattice_arcs import ENGINE_KINDS
 
-FEATURES = (*COLUMN_NAMES[:<int>ENFORCED], "lm", "words", "distortion", "overlaps", "overlap_words", *ENGINE_KINDS)
+# N-best lists have them in this order, so a new one goes last.
+FEATURES = (
+    *COLUMN_NAMES[:<int>ENFORCED], "lm", "words", "distortion", "overlaps", "overlap_words", *ENGINE_KINDS,
+    *CLASSIFIER_NAMES,
+)
 
 cdef float LN_10 = 2.302585092994046
 cdef float FIRST_WORDS_SHARE = 0.9  # Of the cost of an arc's first two words alone: with a history they cost less.
@@ -96,6 +102,8 @@ cdef class LoglinearModel:
         cdef int column
         for column in range(TRANSLATION_COLUMNS):
             values[column] += share * arc.fragment.values[column]
+        for column in range(CLASSIFIER_COLUMNS):
+            values[<int>FIRST_CLASSIFIER + column] += share * arc.fragment.values[<int>WORD_CHOICE + column]
         values[<int>WORDS] += arc.length - step.target
         values[<int>OVERLAPS] += step.source > 0
         values[<int>OVERLAP_WORDS] += step.target

@@ -56,11 +56,16 @@ _side_option = click.option("--side", type=choice(Language), default="target", h
 @command(example="overlapmt train train.fr train.en -o fr-en.model\noverlapmt train memory.tmx -o fr-en.model")
 @_corpus_options
 @click.option("--alignments", type=INPUT, metavar="FILE", help="Another aligner's links, as i-j with the source first.")
+@click.option(
+    "--classifier/--no-classifier",
+    default=TrainOptions.classifier,
+    help="Whether to learn how a word's context bears on its translation.",
+)
 @model_output_option
 @encoding_option
 @jobs_option
 def train(file: str, target: str | None, alignments: str | None, output: str, **settings: Any) -> None:
-    """Index a parallel corpus as examples, and learn a dictionary.
+    """Index a parallel corpus as examples, and learn a dictionary and a word classifier.
 
     FILE and TARGET hold a sentence a line; or FILE alone holds both, as TSV, `source ||| target` or TMX.
     """

@@ -76,6 +76,12 @@ engine_options = together(
         show_default="copy",
         help="Whether numbers must come through unchanged.",
     ),
+    click.option(
+        "--classifier/--no-classifier",
+        default=None,
+        show_default="classifier",
+        help="Whether to use the word classifier, if the model has one.",
+    ),
 )
 search_options = together(
     click.option("--lm", type=INPUT, metavar="LM", help="A language model: ARPA or pylm's own. Without it, uniform."),

@@ -86,8 +86,9 @@ def test_weights(text_model, search):
 
 def damaged(contents, random):
     choice = random.random()
-    if choice < 0.15 and contents.parts:
-        return replace(contents, parts={"aligner": damaged(contents.parts["aligner"], random)})
+    if contents.parts and random.random() < 0.4:
+        name = random.choice(list(contents.parts))
+        return replace(contents, parts={**contents.parts, name: damaged(contents.parts[name], random)})
     if choice < 0.25:
         field = random.choice(["meta", "options"])
         name = random.choice([*getattr(contents, field), "x"])
@@ -106,7 +107,7 @@ def damaged(contents, random):
 
 def test_models(text_model):
     random, used = Random(1), 0
-    for _ in range(500):
+    for _ in range(700):
         save_model(damaged(text_model._contents, random), file := io.BytesIO())
         with suppress(QuintetError):
             model = load_model(stream(file.getvalue()))
@@ -115,4 +116,4 @@ def test_models(text_model):
             output_of(match_file, Matcher(model), SAMPLES / "test.fr")
             output_of(align_file, lines(["Le pont est fermé.\tThe bridge is closed."]), model=model)
             used += bool(list(model.sentences()))
-    assert 50 < used < 450
+    assert 70 < used < 630

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from overlapmt import Decoder, Matcher, align_file, decode_file, load_model, load_weights, translate_file
+import pytest
+
+from overlapmt import Decoder, Matcher, align_file, decode_file, load_lattices, load_model, load_weights, translate_file
 from tests.overlapmt.helpers import lines, output_of
 
 RELEASED = Path(__file__).parent / "released"
@@ -15,6 +17,21 @@ def test_a_version_1_model_translates_and_aligns():
     matcher = Matcher(model, options=weights.match)
     assert output_of(translate_file, matcher, Decoder(weights=weights), lines(SOURCE)) == EXPECTED
     assert output_of(align_file, lines(["Le pont.\tThe bridge."]), model=model) == "0-0 1-1 2-2\n"
+
+
+def test_version_1_weights_leave_out_the_classifier_that_they_were_not_fitted_with():
+    assert not load_weights(RELEASED / "weights-1.json").match.classifier
+
+
+def test_a_version_1_classifier_gives_the_columns_that_version_2_weights_weigh():
+    model, weights = load_model(RELEASED / "model-1-classifier-1.xz"), load_weights(RELEASED / "weights-2.json")
+    assert (weights.values["word_choice"], weights.match.classifier) == (1.12, True)
+    decoder, matcher = Decoder(weights=weights), Matcher(model, options=weights.match)
+    paths = [decoder.decode(matcher.match(sentence)) for sentence in SOURCE]
+    stored = [decoder.decode(lattice) for lattice in load_lattices(RELEASED / "lattices-1-classifier.xz")]
+    assert paths[1].text == EXPECTED.splitlines()[1]
+    assert [path.features for path in paths] == [pytest.approx(path.features, abs=0.011) for path in stored]
+    assert any(path.features["word_choice"] for path in stored)
 
 
 def test_version_1_lattices_decode_with_version_1_weights():

@@ -67,7 +67,7 @@ def test_weights_come_back_from_their_file():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "upgrade"),
+        ({"version": 3}, "upgrade"),
         ({"kind": "other"}, "without"),
         ({"weights": {"boost": 1}}, "found the weight 'boost'"),
         ({"weights": {"lm": float("nan")}}, "found lm = nan"),
