@@ -78,7 +78,7 @@ cdef class ExampleEngine:
             raise ValueError("the words do not fit the table")
         self.table, self.words, self.twins = table, [BOUNDARY, *words, BOUNDARY], [-1, *twins, -1]
         with nogil:
-            self.sampler.forget_if_full()
+            self.sampler.make_room()
             self.table_words.clear()
             self.find_matches()
             if self.classifier is not None:

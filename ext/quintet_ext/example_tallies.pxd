@@ -72,7 +72,7 @@ cdef class Sampler:
     cdef size_t first             # The current sample's first tally.
     cdef vector[int32_t] chosen   # Where its occurrences begin.
 
-    cdef void forget_if_full(self) noexcept nogil
+    cdef int make_room(self) except -1 nogil
     cdef int sample(self, Match match, int left, int right, Sample* sample) except -1 nogil
     cdef int choose(self, Match match) except -1 nogil
     cdef int examine(self, Match match, int left, int right, Sample* sample) except -1 nogil

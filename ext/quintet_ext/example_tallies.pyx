@@ -4,6 +4,7 @@ cimport cython
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
 
 from quintet_ext.example_alignment cimport (
     MONOTONE, Run, Stretch, alignment_score, measured, orientation_after, orientation_before, project,
@@ -17,6 +18,10 @@ cdef double ROUNDING = 1 - 2e-7  # A threshold that a float rounds up is still r
 cdef size_t MAX_REMEMBERED = 1_000_000
 cdef int[8] PHASES = [0, 4, 2, 6, 1, 5, 3, 7]  # Each halves a widest gap that those before it leave.
 cdef size_t SEARCHED = 24  # A sample with more tallies than this finds them by hashing.
+
+
+cdef extern from "large_pages.h" nogil:
+    void reserve_large "quintet_reserve_large"(vector[Tally]& items, size_t count) except +
 
 
 cdef enum:
@@ -128,11 +133,14 @@ cdef class Sampler:
         self.examples, self.thresh = examples, thresh
         self.max_duplicates, self.max_align, self.max_tallies = max_duplicates, max_align, max_tallies
 
-    cdef void forget_if_full(self) noexcept nogil:
-        """Ends the life of all samples."""
+    cdef int make_room(self) except -1 nogil:
+        """Ends the life of all samples. Once the job is no small one, it takes all the room that it will need."""
+        if self.tallies.size() > MAX_REMEMBERED // 50 and self.tallies.capacity() < MAX_REMEMBERED:
+            reserve_large(self.tallies, MAX_REMEMBERED + MAX_REMEMBERED // 10)
         if self.tallies.size() > MAX_REMEMBERED or self.known.size() > MAX_REMEMBERED:
             self.tallies.clear()
             self.known.clear()
+        return 0
 
     cdef int sample(self, Match match, int left, int right, Sample* sample) except -1 nogil:
         """For the match without `left` words at its start and `right` at its end.
