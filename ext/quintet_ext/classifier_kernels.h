@@ -24,8 +24,7 @@ constexpr float NEGLIGIBLE = 0.003f;  // An answer whose probability is this nea
 typedef float Vector __attribute__((vector_size(32), aligned(4), may_alias));
 constexpr int PARTS = UNITS * sizeof(float) / sizeof(Vector);
 
-#define QUINTET_STEP inline __attribute__((always_inline))
-#define QUINTET_KERNEL [[maybe_unused]] QUINTET_CLONES static
+#define QUINTET_ENTRY [[maybe_unused]] QUINTET_CLONES static
 
 struct Row {
     Vector parts[PARTS];
@@ -45,27 +44,27 @@ struct Sentence {
     float bag_share() const { return 1 / std::sqrt(float(bag.size())); }
 };
 
-QUINTET_STEP int64_t row_of(int64_t input, int slot) { return input * SLOTS + slot; }
+QUINTET_KERNEL int64_t row_of(int64_t input, int slot) { return input * SLOTS + slot; }
 
-QUINTET_STEP void add(Row& sum, const Row& row, float factor = 1) {
+QUINTET_KERNEL void add(Row& sum, const Row& row, float factor = 1) {
     for (int at = 0; at < PARTS; ++at) sum.parts[at] += factor * row.parts[at];
 }
 
-QUINTET_STEP float dot(const Row& first, const Row& second) {
+QUINTET_KERNEL float dot(const Row& first, const Row& second) {
     Vector sum = first.parts[0] * second.parts[0];
     for (int at = 1; at < PARTS; ++at) sum += first.parts[at] * second.parts[at];
     return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
 }
 
 // A row where the other is positive, and elsewhere 0.
-QUINTET_STEP void gate(const Row& row, const Row& by, Row& result) {
+QUINTET_KERNEL void gate(const Row& row, const Row& by, Row& result) {
     for (int at = 0; at < PARTS; ++at) result.parts[at] = by.parts[at] > 0 ? row.parts[at] : Vector{};
 }
 
-QUINTET_STEP float bounded(float score) { return std::min(std::max(score, -MAX_SCORE), MAX_SCORE); }
+QUINTET_KERNEL float bounded(float score) { return std::min(std::max(score, -MAX_SCORE), MAX_SCORE); }
 
 // Within 0.1% for a bounded score.
-QUINTET_STEP float exponential(float score) {
+QUINTET_KERNEL float exponential(float score) {
     const float x = score / 64;
     float power = 1 + x * (1 + x * (1 / 2.f + x * (1 / 6.f + x * (1 / 24.f))));
     for (int squaring = 0; squaring < 6; ++squaring) power *= power;
@@ -84,7 +83,7 @@ inline void find_topic(const Row* inputs, Sentence& sentence) {
 }
 
 // The hidden layer at one word.
-QUINTET_KERNEL void encode(const Row* inputs, const Sentence& sentence, int at, Row& hidden) {
+QUINTET_ENTRY void encode(const Row* inputs, const Sentence& sentence, int at, Row& hidden) {
     Row sum = {};
     add(sum, sentence.topic);
     for (int other = sentence.first_seen(at); other <= sentence.last_seen(at); ++other)
@@ -94,7 +93,7 @@ QUINTET_KERNEL void encode(const Row* inputs, const Sentence& sentence, int at, 
 
 // An answer's probability is in proportion to its count times exp(hidden . row). Its gain is the logarithm of how many
 // times that is its probability by the counts alone.
-QUINTET_KERNEL void find_gains(const Row& hidden, const Row* rows, const float* counts, int size, float* gains) {
+QUINTET_ENTRY void find_gains(const Row& hidden, const Row* rows, const float* counts, int size, float* gains) {
     float before = 0, after = 0;
     for (int at = 0; at < size; ++at) gains[at] = bounded(dot(hidden, rows[at]));
     for (int at = 0; at < size; ++at) before += counts[at], after += counts[at] * exponential(gains[at]);
@@ -110,7 +109,7 @@ struct Learning {
 };
 
 // The gradient is `factor` times `direction`, whose squared length is `square`.
-QUINTET_STEP void descend(const Learning& table, int64_t row, const Row& direction, float square, float factor = 1) {
+QUINTET_KERNEL void descend(const Learning& table, int64_t row, const Row& direction, float square, float factor = 1) {
     table.squares[row] += factor * factor * square;
     add(table.rows[row], direction, -table.rate * factor / std::sqrt(table.squares[row]));
 }
@@ -131,8 +130,8 @@ struct Question {
 
 // Updates the answers' rows, and adds to the hidden layer's gradient. The token itself is left out of the counts, since
 // an input is not among the examples either.
-QUINTET_KERNEL void learn(const Row& __restrict hidden, const Question& question, Learning answers,
-                          Row& __restrict gradient) {
+QUINTET_ENTRY void learn(const Row& __restrict hidden, const Question& question, Learning answers,
+                         Row& __restrict gradient) {
     Row sums[MAX_ANSWERS];
     const Row* rows = question.sharing ? sums : answers.rows + question.first;
     float shares[MAX_ANSWERS] = {}, total = 0, most = -INFINITY;
@@ -159,8 +158,8 @@ QUINTET_KERNEL void learn(const Row& __restrict hidden, const Question& question
 
 // Takes the gradient of a word's hidden layer back to its window, and adds it to the topic's. This follows each word:
 // summed over a sentence, the steps for a word that it repeats, as a list does its commas, would overshoot.
-QUINTET_KERNEL void update_window(Learning inputs, const Sentence& sentence, int at, const Row& hidden,
-                                  const Row& hidden_gradient, Row& topic_gradient) {
+QUINTET_ENTRY void update_window(Learning inputs, const Sentence& sentence, int at, const Row& hidden,
+                                 const Row& hidden_gradient, Row& topic_gradient) {
     Row gradient;
     gate(hidden_gradient, hidden, gradient);
     add(topic_gradient, gradient);
@@ -170,7 +169,7 @@ QUINTET_KERNEL void update_window(Learning inputs, const Sentence& sentence, int
             descend(inputs, row_of(input, other - at + REACH), gradient, square);
 }
 
-QUINTET_KERNEL void update_bag(Learning inputs, const Sentence& sentence, const Row& gradient) {
+QUINTET_ENTRY void update_bag(Learning inputs, const Sentence& sentence, const Row& gradient) {
     const float square = dot(gradient, gradient);
     for (int32_t input : sentence.bag) descend(inputs, row_of(input, BAG), gradient, square, sentence.bag_share());
 }

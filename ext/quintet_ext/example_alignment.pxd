@@ -3,7 +3,7 @@
 from libc.math cimport sqrt
 from libc.stdint cimport int32_t
 
-from quintet_ext.example_index cimport BOUNDARY, Token
+from quintet_ext.example_index cimport BOUNDARY, Token, last_link
 
 
 cdef enum Orientation:
@@ -42,10 +42,10 @@ cdef inline bint project(Run source, Run target, Stretch phrase, Stretch* transl
     for at in range(phrase.start, phrase.stop):
         token = &source.tokens[at]
         if token.first >= 0:
-            start, stop = min(start, token.first), max(stop, token.first + token.spread + 1)
+            start, stop = min(start, token.first), max(stop, last_link(token[0]) + 1)
     for at in range(start, stop):
         token = &target.tokens[at]
-        if token.word == BOUNDARY or 0 <= token.first < phrase.start or token.first + token.spread >= phrase.stop:
+        if token.word == BOUNDARY or 0 <= token.first < phrase.start or last_link(token[0]) >= phrase.stop:
             return False
     translation[0] = measured(target, start, stop)
     return start < stop
@@ -68,11 +68,11 @@ cdef inline Orientation orientation_before(Run source, Run target, Stretch phras
     cdef const Token* neighbour = &target.tokens[next_linked(target, translation.start - 1, -1)]
     if neighbour.first >= phrase.stop:
         return SWAP
-    return MONOTONE if neighbour.first + neighbour.spread >= next_linked(source, phrase.start - 1, -1) else JUMP
+    return MONOTONE if last_link(neighbour[0]) >= next_linked(source, phrase.start - 1, -1) else JUMP
 
 
 cdef inline Orientation orientation_after(Run source, Run target, Stretch phrase, Stretch translation) noexcept nogil:
     cdef const Token* neighbour = &target.tokens[next_linked(target, translation.stop, 1)]
-    if neighbour.first + neighbour.spread < phrase.start:
+    if last_link(neighbour[0]) < phrase.start:
         return SWAP
     return MONOTONE if neighbour.first <= next_linked(source, phrase.stop, 1) else JUMP

@@ -15,3 +15,7 @@ cdef struct Token:
     int32_t first     # The first token that it is linked to, in the other language's run; negative without links.
     uint16_t spread   # How far beyond that the last one lies.
     uint16_t cost     # -log P(word | the words it is linked to), times COST_SCALE.
+
+
+cdef inline int32_t last_link(Token token) noexcept nogil:
+    return token.first + token.spread

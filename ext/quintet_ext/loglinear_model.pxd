@@ -83,7 +83,8 @@ cdef class LoglinearModel:
     cdef float closing_log_prob(self, State state) noexcept nogil
     cdef float order_score(self, int32_t left, int32_t right) noexcept nogil
     cdef void add_own_features(self, Overlap step, float* values) noexcept nogil
-    cdef void add_order_features(self, const Arc* left, const Arc* right, float* values) noexcept nogil
+    cdef void add_order_features(self, int32_t left, int32_t right, float* values) noexcept nogil
+    cdef inline int jump_between(self, int32_t left, int32_t right) noexcept nogil
 
 
 cdef extern from * nogil:

@@ -227,8 +227,7 @@ cdef class LoglinearModel:
 
     cdef float order_score(self, int32_t left, int32_t right) noexcept nogil:
         """The weighted sum of what `add_order_features` adds for these arcs, less what their options hold of it."""
-        cdef int start = self.arcs.size if right == NONE else self.arcs.arcs[right].start
-        cdef int jump = start - (0 if left == NONE else self.arcs.arcs[left].end), kind = orientation(jump)
+        cdef int jump = self.jump_between(left, right), kind = orientation(jump)
         cdef float score = -self.weights[<int>DISTORTION] * self.jump_cost * abs(jump)
         if left != NONE:
             score -= self.afters[left].losses[kind]
@@ -236,24 +235,25 @@ cdef class LoglinearModel:
             score -= self.befores[right].losses[kind]
         return score
 
-    cdef void add_order_features(self, const Arc* left, const Arc* right, float* values) noexcept nogil:
-        """For two arcs that do not overlap. NULL stands for the start of the sentence, or for its end."""
-        cdef int jump = jump_between(left, right, self.arcs.size), kind = orientation(jump)
+    cdef void add_order_features(self, int32_t left, int32_t right, float* values) noexcept nogil:
+        """For two arcs that do not overlap. NONE stands for the start of the sentence, or for its end."""
+        cdef int jump = self.jump_between(left, right), kind = orientation(jump)
+        cdef int after = <int>AFTER_MONOTONE + kind, before = <int>BEFORE_MONOTONE + kind
         values[<int>DISTORTION] -= self.jump_cost * abs(jump)
-        if left != NULL:
-            values[<int>AFTER_MONOTONE + kind] += left.fragment.values[<int>AFTER_MONOTONE + kind]
-        if right != NULL:
-            values[<int>BEFORE_MONOTONE + kind] += right.fragment.values[<int>BEFORE_MONOTONE + kind]
+        if left != NONE:
+            values[after] += self.arcs.arcs[left].fragment.values[after]
+        if right != NONE:
+            values[before] += self.arcs.arcs[right].fragment.values[before]
+
+    cdef inline int jump_between(self, int32_t left, int32_t right) noexcept nogil:
+        cdef int start = self.arcs.size if right == NONE else self.arcs.arcs[right].start
+        return start - (0 if left == NONE else self.arcs.arcs[left].end)
 
 
 cdef inline Overlap abutting(int32_t arc) noexcept nogil:
     cdef Overlap step
     step.arc, step.source, step.target = arc, 0, 0
     return step
-
-
-cdef inline int jump_between(const Arc* left, const Arc* right, int size) noexcept nogil:
-    return (size if right == NULL else right.start) - (0 if left == NULL else left.end)
 
 
 cdef inline int orientation(int jump) noexcept nogil:

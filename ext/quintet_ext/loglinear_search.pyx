@@ -111,8 +111,6 @@ cdef class LoglinearSearch:
         return 0
 
     cdef inline const Arc* arc_of(self, const Node* node) noexcept nogil:
-        if node.step.arc == NONE:
-            return NULL
         return &self.arcs.arcs[node.step.arc]
 
     cdef inline float promise(self, const Node* node) noexcept nogil:
@@ -305,14 +303,14 @@ cdef class LoglinearSearch:
         cdef vector[float] values = vector[float](FEATURE_COUNT)
         cdef vector[Overlap] steps
         cdef const Node* node
-        self.model.add_order_features(self.arc_of(&self.nodes[self.paths[at]]), NULL, values.data())
+        self.model.add_order_features(self.nodes[self.paths[at]].step.arc, NONE, values.data())
         while self.paths[at]:
             node, at = &self.nodes[self.paths[at]], at + 1
             steps.push_back(node.step)
             values[<int>LANGUAGE_MODEL] += node.log_prob
             self.model.add_own_features(node.step, values.data())
             if not node.step.source:
-                self.model.add_order_features(self.arc_of(&self.nodes[node.parent]), self.arc_of(node), values.data())
+                self.model.add_order_features(self.nodes[node.parent].step.arc, node.step.arc, values.data())
         return self.arcs.result(steps, score, values)
 
 

@@ -6,8 +6,6 @@
 
 #include "simd.h"
 
-#define QUINTET_KERNEL inline __attribute__((always_inline))
-
 namespace maxplus {
 
 constexpr int LANES = 8;

@@ -48,8 +48,6 @@ QUINTET_CLONES static const float* pack(const Matrix& matrix, float* room) {
     return start;
 }
 
-#define QUINTET_PRODUCT inline __attribute__((always_inline))
-
 // A product's factors, and the target that it is added to, whose rows lie `step` apart.
 struct Product {
     Matrix left;
@@ -61,7 +59,7 @@ struct Product {
 
 // Works out ROWS rows and COUNT vectors of columns, from `row` and `column` on.
 template <int ROWS, int COUNT, bool WIDE>
-QUINTET_PRODUCT void add_block(const Product& product, ptrdiff_t row, ptrdiff_t column) {
+QUINTET_KERNEL void add_block(const Product& product, ptrdiff_t row, ptrdiff_t column) {
     constexpr ptrdiff_t LANES = WIDE ? 16 : 8;
     typedef typename Vectors<WIDE>::Type Vector;
     const Matrix left = product.left;
@@ -85,7 +83,7 @@ QUINTET_PRODUCT void add_block(const Product& product, ptrdiff_t row, ptrdiff_t 
 }
 
 template <bool WIDE>
-QUINTET_PRODUCT void add_blocks(const Product& product) {
+QUINTET_KERNEL void add_blocks(const Product& product) {
     for (ptrdiff_t column = 0; column < product.columns; column += PANEL) {
         ptrdiff_t row = 0;
         for (; row + 4 <= product.left.rows; row += 4) {

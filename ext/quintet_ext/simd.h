@@ -8,6 +8,9 @@
 #define QUINTET_CLONES
 #endif
 
+// A part of such a function: inlined, it is compiled with the instructions of each clone.
+#define QUINTET_KERNEL inline __attribute__((always_inline))
+
 // Without the empty statement, GCC takes a function that only prefetches to be pure, and deletes calls to it.
 inline void quintet_prefetch(const void* address) {
     __builtin_prefetch(address);

@@ -8,7 +8,7 @@ from quintet_ext.classifier_kernels cimport (
     SLOTS, UNITS, WORD_INPUTS, Row, Sentence, Word, encode, find_gains, find_topic,
 )
 from quintet_ext.example_alignment cimport JUMP, MONOTONE, SWAP, Stretch
-from quintet_ext.example_index cimport Token
+from quintet_ext.example_index cimport Token, last_link
 from quintet_ext.fragment_lattice cimport (
     AFTER_MONOTONE, BEFORE_MONOTONE, WORD_AFTER, WORD_BEFORE, WORD_CHOICE, WORD_ORDER,
 )
@@ -94,10 +94,6 @@ cdef class WordClassifier:
 
     cdef float gain(self, const Gains* gains, int32_t at, int question) noexcept nogil:
         return gains.neighbours[first_answer(question) + self.questions.answer(at, question)]
-
-
-cdef inline int32_t last_link(Token token) noexcept nogil:
-    return token.first + token.spread
 
 
 cdef inline float without_word(const Gains* gains, int question) noexcept nogil:

@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 from quintet_ext.arrays cimport to_array
 from quintet_ext.classifier_kernels cimport MAX_ANSWERS
 from quintet_ext.example_alignment cimport Stretch, orientation_after, orientation_before
-from quintet_ext.example_index cimport BOUNDARY, Token
+from quintet_ext.example_index cimport BOUNDARY, Token, last_link
 from quintet_ext.example_tallies cimport Examples
 from quintet_ext.hashing cimport FlatMap, combine
 
@@ -51,7 +51,7 @@ cdef inline Choice choice_at(Examples examples, int32_t at) noexcept nogil:
     cdef Choice choice
     choice.first = choice.last = UNLINKED
     if token.first >= 0:
-        choice.first, choice.last = target[token.first].word, target[token.first + token.spread].word
+        choice.first, choice.last = target[token.first].word, target[last_link(token[0])].word
     return choice
 
 
@@ -85,7 +85,7 @@ cdef class Questions:
         cdef const Token* token = &self.examples.source.tokens[at]
         cdef Stretch word, translation
         word.start, word.stop = at, at + 1
-        translation.start, translation.stop = token.first, token.first + token.spread + 1
+        translation.start, translation.stop = token.first, last_link(token[0]) + 1
         if translation.start == 0 or translation.stop == self.examples.target.size:  # Only in a damaged model.
             return 0
         if question == ORDER_BEFORE:
