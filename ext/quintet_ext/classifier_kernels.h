@@ -21,7 +21,7 @@ constexpr int MAX_ANSWERS = 16;
 constexpr float MAX_SCORE = 15;
 constexpr float NEGLIGIBLE = 0.003f;  // An answer whose probability is this near the truth is not updated.
 
-typedef float Vector __attribute__((vector_size(32), aligned(4), may_alias));
+typedef quintet_lanes Vector;
 constexpr int PARTS = UNITS * sizeof(float) / sizeof(Vector);
 
 #define QUINTET_ENTRY [[maybe_unused]] QUINTET_CLONES static
@@ -50,11 +50,7 @@ QUINTET_KERNEL void add(Row& sum, const Row& row, float factor = 1) {
     for (int at = 0; at < PARTS; ++at) sum.parts[at] += factor * row.parts[at];
 }
 
-QUINTET_KERNEL float dot(const Row& first, const Row& second) {
-    Vector sum = first.parts[0] * second.parts[0];
-    for (int at = 1; at < PARTS; ++at) sum += first.parts[at] * second.parts[at];
-    return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
-}
+QUINTET_KERNEL float dot(const Row& first, const Row& second) { return quintet_dot<PARTS>(first.parts, second.parts); }
 
 // A row where the other is positive, and elsewhere 0.
 QUINTET_KERNEL void gate(const Row& row, const Row& by, Row& result) {

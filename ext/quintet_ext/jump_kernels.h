@@ -3,8 +3,6 @@
 
 #include "simd.h"
 
-typedef float quintet_lanes __attribute__((vector_size(32), aligned(4), may_alias));
-
 // out[k] = base + the sum over t < taps of kernel[t] * signal[k + t], for k < length.
 QUINTET_CLONES static void quintet_correlate(const float* signal, const float* kernel, int taps, float base,
                                              float* out, int length) {

@@ -11,6 +11,18 @@
 // A part of such a function: inlined, it is compiled with the instructions of each clone.
 #define QUINTET_KERNEL inline __attribute__((always_inline))
 
+typedef float quintet_lanes __attribute__((vector_size(32), aligned(4), may_alias));
+
+// Of PARTS vectors each. The sums run in a fixed order, so every instruction set gives the same bytes.
+template <int PARTS>
+QUINTET_KERNEL float quintet_dot(const quintet_lanes* x, const quintet_lanes* y) {
+    quintet_lanes sum = x[0] * y[0];
+    for (int part = 1; part < PARTS; ++part) sum += x[part] * y[part];
+    sum += quintet_lanes{sum[4], sum[5], sum[6], sum[7], sum[0], sum[1], sum[2], sum[3]};
+    sum += quintet_lanes{sum[2], sum[3], sum[0], sum[1], sum[6], sum[7], sum[4], sum[5]};
+    return sum[0] + sum[1];
+}
+
 // Without the empty statement, GCC takes a function that only prefetches to be pure, and deletes calls to it.
 inline void quintet_prefetch(const void* address) {
     __builtin_prefetch(address);

@@ -19,7 +19,7 @@ struct Active {
 };
 
 // Explicit vectors: left to itself, GCC fuses the loops below into scalar code.
-typedef float Lanes __attribute__((vector_size(32), aligned(4), may_alias));
+typedef quintet_lanes Lanes;
 constexpr int PARTS = WIDTH / 8;
 
 // total += the active rows of the table, each times its value.
@@ -53,21 +53,13 @@ QUINTET_CLONES static void sum_paths(float* node_sums, const int32_t* parents, c
         sums[node] = sums[parents[node]] + reinterpret_cast<const Lanes*>(atom_scores)[atoms[node]];
 }
 
-inline float dot(const Lanes* x, const Lanes* y) {
-    Lanes sum = x[0] * y[0];
-    for (int part = 1; part < PARTS; ++part) sum += x[part] * y[part];
-    sum += Lanes{sum[4], sum[5], sum[6], sum[7], sum[0], sum[1], sum[2], sum[3]};
-    sum += Lanes{sum[2], sum[3], sum[0], sum[1], sum[6], sum[7], sum[4], sum[5]};
-    return sum[0] + sum[1];
-}
-
 // Takes an AdaGrad step on the active rows, given the gradient of their sum; `history` holds one number a row.
 // If `input_gradient` is not null, the gradient of each active row's value is added to it, at the row's number.
 QUINTET_CLONES static void learn_rows(float* table, float* history, const Active& input, const float* sum_gradient,
                                       float rate, float* input_gradient) {
     Lanes gradient[PARTS];
     for (int part = 0; part < PARTS; ++part) gradient[part] = reinterpret_cast<const Lanes*>(sum_gradient)[part];
-    const float energy = dot(gradient, gradient) / WIDTH;
+    const float energy = quintet_dot<PARTS>(gradient, gradient) / WIDTH;
     if (energy < 1e-6f) return;  // Most words are easy, and this spares their work.
     float steps[WIDTH];
     for (int k = 0; k < input.count; ++k)
@@ -76,7 +68,7 @@ QUINTET_CLONES static void learn_rows(float* table, float* history, const Active
     for (int k = 0; k < input.count; ++k) {
         Lanes* row = reinterpret_cast<Lanes*>(table) + size_t(input.rows[k]) * PARTS;
         const float step = steps[k];
-        if (input_gradient) input_gradient[input.rows[k]] += dot(row, gradient);
+        if (input_gradient) input_gradient[input.rows[k]] += quintet_dot<PARTS>(row, gradient);
         for (int part = 0; part < PARTS; ++part) row[part] -= step * gradient[part];
     }
 }
