@@ -1,6 +1,5 @@
 cimport cython
 from libc.stdint cimport int32_t, uint32_t
-from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from quintet_ext.text.vocabulary cimport Span
@@ -30,7 +29,6 @@ cdef class Table:
     cdef vector[Extent] extents    # One for each sentence. Comments alone make a sentence of no words.
 
     cdef Py_ssize_t scan(self, size_t size) except -2 nogil
-    cdef int write_sentence(self, size_t sentence, const char** cells, int dialect, string* out) except -1 nogil
 
 
 cdef inline Span cell(Table table, size_t word, int column) noexcept nogil:

@@ -1,8 +1,9 @@
 """Finds the cells of regular CoNLL text, and writes the text again with some columns replaced."""
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int32_t
-from libc.string cimport memchr
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.stdint cimport INT32_MAX, int32_t, uint8_t
+from libc.string cimport memchr, memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -61,34 +62,65 @@ cdef inline bint cut_row(const char* text, size_t start, size_t end, Row* row) n
     return True
 
 
-cdef inline Span next_cell(const char** cursor) noexcept nogil:
-    cdef Span span
-    span.start, span.length = cursor[0], 0
-    while span.start[span.length] != c'\n':
-        span.length += 1
-    cursor[0] += span.length + 1
-    return span
+cdef inline size_t count_lines(Span text) noexcept nogil:
+    cdef size_t at, start = 0, total = 0
+    cdef uint8_t lines
+    while start < text.length:  # A count of one byte lets the compiler test 16 bytes at once.
+        lines = 0
+        for at in range(start, min(start + 240, text.length)):
+            lines += text.start[at] == c'\n'
+        start, total = start + 240, total + lines
+    return total
 
 
-cdef inline int write_word(Table table, size_t word, const char** cells, int dialect, string* out) except -1 nogil:
+cdef inline Span next_cell(Span* cells) noexcept nogil:
+    """Takes the first line off `cells`."""
+    cdef size_t length = <const char*>memchr(cells.start, c'\n', cells.length) - cells.start
+    cells.start, cells.length = cells.start + length + 1, cells.length - length - 1
+    return Span(cells.start - length - 1, length)
+
+
+cdef inline char* copy(char* out, const char* start, const char* end) noexcept nogil:
+    memcpy(out, start, end - start)
+    return out + (end - start)
+
+
+cdef inline char* write_word(Table table, size_t word, Span* cells, int dialect, char* out) noexcept nogil:
     # The last two columns mean different things in the two dialects; only CoNLL-X has a bare number in the ninth.
     cdef bint foreign = dialect == (CONLLU if number(cell(table, word, DEPS)) >= 0 else CONLLX)
     cdef const char* copied = cell(table, word, ID).start
     cdef Span old, new
     cdef int column
     for column in range(COLUMNS):
-        if cells[column] != NULL:
+        if cells[column].start != NULL:
             new = next_cell(&cells[column])
         elif foreign and column >= DEPS:
             new.start, new.length = b"_", 1
         else:
             continue
         old = cell(table, word, column)
-        out.append(copied, old.start - copied)
-        out.append(new.start, new.length)
-        copied = old.start + old.length
-    out.append(copied, table.text + table.words[word].cuts[<int>COLUMNS] - copied)
-    return 0
+        if old.start == copied + 1:
+            out[0] = copied[0]
+            out += 1
+        else:
+            out = copy(out, copied, old.start)
+        out, copied = copy(out, new.start, new.start + new.length), old.start + old.length
+    return copy(out, copied, table.text + table.words[word].cuts[<int>COLUMNS])
+
+
+cdef char* write_sentence(Table table, size_t sentence, Span* cells, int dialect, char* out) noexcept nogil:
+    """Like `write_word` and `copy`, it returns the end of what it has written."""
+    cdef size_t copied = table.extents[sentence].start
+    cdef char* before = out
+    cdef int32_t word
+    for word in range(table.firsts[sentence], table.firsts[sentence + 1]):
+        if dialect != CONLLX and table.words[word].cuts[0] > copied:
+            out = copy(out, table.text + copied, table.text + table.words[word].cuts[0])
+        out, copied = write_word(table, word, cells, dialect, out), table.words[word].cuts[<int>COLUMNS]
+    if dialect != CONLLX:
+        out = copy(out, table.text + copied, table.text + table.extents[sentence].end)
+    out[0] = c'\n'
+    return out + (out > before)
 
 
 @cython.final
@@ -168,37 +200,24 @@ cdef class Table:
         return <bytes>out
 
     def write(self, dict columns not None, dialect=None):
-        cdef const char* cells[COLUMNS]
+        cdef Span cells[COLUMNS]
         cdef bytes text
         cdef int target = {None: AS_IT_CAME, "conllu": CONLLU, "conllx": CONLLX}[dialect]
-        cdef size_t sentence, size = len(self.data)
-        cdef string out
+        cdef size_t sentence, size = len(self.data) + self.extents.size()
         for column in range(COLUMNS):
-            cells[column] = NULL
+            cells[column] = Span(NULL, 0)
         for column, text in columns.items():
             check_column(column)
-            if text.count(b"\n") != len(self):
+            cells[<int>column], size = Span(text, len(text)), size + len(text)
+            if count_lines(cells[<int>column]) != self.words.size():
                 raise ValueError("expected one line for each word")
-            cells[<int>column] = text
+        cdef bytes room = PyBytes_FromStringAndSize(NULL, size)
+        cdef char* start = room
+        cdef char* end = start
         with nogil:
-            out.reserve(size + size // 4)
             for sentence in range(self.extents.size()):
-                self.write_sentence(sentence, cells, target, &out)
-        return <bytes>out
-
-    cdef int write_sentence(self, size_t sentence, const char** cells, int dialect, string* out) except -1 nogil:
-        cdef size_t copied = self.extents[sentence].start, before = out.size()
-        cdef int32_t word
-        for word in range(self.firsts[sentence], self.firsts[sentence + 1]):
-            if dialect != CONLLX:
-                out.append(self.text + copied, self.words[word].cuts[0] - copied)
-            write_word(self, word, cells, dialect, out)
-            copied = self.words[word].cuts[<int>COLUMNS]
-        if dialect != CONLLX:
-            out.append(self.text + copied, self.extents[sentence].end - copied)
-        if out.size() > before:
-            out.push_back(c'\n')
-        return 0
+                end = write_sentence(self, sentence, cells, target, end)
+        return start[: end - start]
 
 
 cdef int check_column(int column) except -1:

@@ -1,8 +1,7 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from quintet_ext.base.hashing cimport FlatMap
 from quintet_ext.text.sentence_rules cimport Gap
 from quintet_ext.text.token_features cimport LABELS, Atom, Decision
 
@@ -15,6 +14,11 @@ cdef struct Weights:
     int16_t of[LABELS]
 
 
+cdef struct Feature:
+    uint64_t key
+    uint64_t weights  # The bytes of its Weights.
+
+
 cdef struct Step:
     int32_t scores[LABELS]    # Of an atom's labels.
     uint8_t previous[LABELS]  # The label before each on its best path.
@@ -23,11 +27,13 @@ cdef struct Step:
 
 @cython.final
 cdef class TokenModel:
-    cdef FlatMap[Weights] weights
+    cdef vector[Feature] features      # Grouped by the low bits of their keys.
+    cdef vector[uint32_t] groups       # Where each group begins, and then the number of features.
     cdef Weights transitions[LABELS]   # By the previous atom's label.
     cdef vector[int32_t] choices       # LABELS analyses in a row, where -1 is none. The first is as one word.
     cdef vector[int32_t] sizes         # The words of each analysis.
 
+    cdef int index(self, const vector[Feature]& features) except -1
     cdef void score(self, const Decision* decision, int32_t* scores) noexcept nogil
     cdef int best(self, const Decision* decision) noexcept nogil
     cdef int cut(

@@ -5,9 +5,11 @@ The arithmetic is in integers, so every processor gives the same tokens.
 """
 
 cimport cython
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+from quintet_ext.base.simd cimport prefetch
 from quintet_ext.text.sentence_rules cimport Gap
 from quintet_ext.text.token_features cimport (
     CUT_AFTER, CUT_BEFORE, LABELS, PRIOR, Atom, Decision, describe_atom, describe_gap, describe_multiword,
@@ -17,6 +19,7 @@ from quintet_ext.text.token_rules cimport CUT
 
 cdef enum:
     FORBIDDEN = -(1 << 30)
+    GLANCE = 3  # So many features are compared with a key at once. Few groups have more.
 
 
 cdef inline void viterbi(Step* path, int count, const Weights* transitions) noexcept nogil:
@@ -42,11 +45,17 @@ cdef inline void viterbi(Step* path, int count, const Weights* transitions) noex
         path[at].label, label = label, path[at].previous[label]
 
 
+cdef inline uint64_t weights_if(Feature feature, uint64_t key) noexcept nogil:
+    return feature.weights & -<uint64_t>(feature.key == key)
+
+
 @cython.final
 cdef class TokenModel:
     def __cinit__(self, const uint64_t[::1] features, const int16_t[:, ::1] weights, choices, sizes):
         cdef Py_ssize_t row, label
         cdef Weights one
+        cdef Feature feature
+        cdef vector[Feature] found
         self.choices, self.sizes = choices, sizes
         if weights.shape[0] != features.shape[0] or weights.shape[1] != LABELS or self.choices.size() % LABELS:
             raise ValueError("expected four weights for each feature, and four analyses for each choice")
@@ -58,18 +67,51 @@ cdef class TokenModel:
             if features[row] < LABELS:
                 self.transitions[features[row]] = one
             else:
-                self.weights.insert(features[row] << 1 >> 1, one)
+                feature.key = features[row] << 1 >> 1
+                memcpy(&feature.weights, &one, sizeof(one))
+                found.push_back(feature)
+        self.index(found)
+
+    cdef int index(self, const vector[Feature]& features) except -1:
+        """A counting sort. Keys are hashes already, so a group has at most one of them on average."""
+        cdef size_t at, count = 1
+        while count < features.size():
+            count *= 2
+        self.groups.assign(count + 1, 0)
+        self.features.assign(features.size() + GLANCE, Feature(~<uint64_t>0, 0))
+        for at in range(features.size()):
+            self.groups[features[at].key & (count - 1)] += 1
+        for at in range(count):
+            self.groups[at + 1] += self.groups[at]
+        for at in range(features.size()):
+            self.groups[features[at].key & (count - 1)] -= 1
+            self.features[self.groups[features[at].key & (count - 1)]] = features[at]
+        return 0
 
     cdef void score(self, const Decision* decision, int32_t* scores) noexcept nogil:
+        """Hardly a branch depends on whether a feature is known, so the waits for memory overlap."""
+        cdef const Feature* features = self.features.data()
+        cdef const uint32_t* group
+        cdef uint64_t key, found, mask = self.groups.size() - 2
+        cdef size_t place
         cdef int at, label
-        cdef Weights* row
-        for label in range(LABELS):
-            scores[label] = PRIOR * SCALE * (label == decision.prior) if decision.allowed >> label & 1 else FORBIDDEN
+        cdef Weights row
+        cdef int32_t sums[LABELS]
         for at in range(decision.count):
-            row = self.weights.find(decision.features[at])
-            if row:
-                for label in range(LABELS):
-                    scores[label] += row.of[label]
+            prefetch(features + self.groups[decision.features[at] & mask])
+        for label in range(LABELS):
+            sums[label] = PRIOR * SCALE * (label == decision.prior) if decision.allowed >> label & 1 else FORBIDDEN
+        for at in range(decision.count):
+            key, found = decision.features[at], 0
+            group = &self.groups[key & mask]
+            for place in range(<size_t>GLANCE):
+                found |= weights_if(features[group[0] + place], key)
+            for place in range(group[0] + GLANCE, group[1]):
+                found |= weights_if(features[place], key)
+            memcpy(&row, &found, sizeof(row))
+            for label in range(LABELS):
+                sums[label] += row.of[label]
+        memcpy(scores, sums, sizeof(sums))
 
     cdef int best(self, const Decision* decision) noexcept nogil:
         cdef int32_t scores[LABELS]
