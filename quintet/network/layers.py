@@ -28,7 +28,7 @@ def zeros(rows: int, columns: int) -> Floats:
 class Linear:
     """x W + b. `inputs` is a multiple of 16. The outputs are filled up to one, with scores that no softmax chooses."""
 
-    def __init__(self, inputs: int, outputs: int, random: np.random.Generator, gain: float = 1.0) -> None:
+    def __init__(self, inputs: int, outputs: int, random: "np.random.Generator", gain: float = 1.0) -> None:
         self.inputs, self.outputs = inputs, outputs
         self.values = zeros(inputs + 1, padded(outputs))
         """W, and b as the last row."""
@@ -60,7 +60,7 @@ class Backward(Protocol):
 class Step:
     """One thread's pass over one shard of a training batch."""
 
-    def __init__(self, batch: Batch, shard: int, random: np.random.Generator, dropout: float) -> None:
+    def __init__(self, batch: Batch, shard: int, random: "np.random.Generator", dropout: float) -> None:
         self.batch, self.shard, self.random, self.dropout = batch, shard, random, dropout
 
     def linear(self, layer: Linear, x: Floats) -> tuple[Floats, Backward]:

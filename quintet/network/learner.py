@@ -34,7 +34,7 @@ class EmbeddingGradient(NamedTuple):
 class Embeddings:
     """A vector for each feature of the training words, or for the most frequent ones."""
 
-    def __init__(self, words: Words, size: int, recipe: Recipe, random: np.random.Generator) -> None:
+    def __init__(self, words: Words, size: int, recipe: Recipe, random: "np.random.Generator") -> None:
         self._words, self._recipe = words, recipe
         keys = {name: feature_keys(name, column) for name, column in words.columns.items()}
         self.keys, counts = _frequent_features(words, keys)
@@ -87,7 +87,7 @@ class Direction(NamedTuple):
 
 
 class EncoderLearner:
-    def __init__(self, words: Words, settings: Settings, random: np.random.Generator) -> None:
+    def __init__(self, words: Words, settings: Settings, random: "np.random.Generator") -> None:
         self.settings, self._columns = settings, list(words.columns)
         self.recipe = settings.recipe_for(len(words))
         self.embeddings = Embeddings(words, settings.embedding, self.recipe, random)
@@ -95,13 +95,13 @@ class EncoderLearner:
         self._stack = [[self._new_direction(width, random) for _ in DIRECTIONS] for width in widths]
         self.layers = [linear for layer in self._stack for direction in layer for linear in direction]
 
-    def _new_direction(self, inputs: int, random: np.random.Generator) -> Direction:
+    def _new_direction(self, inputs: int, random: "np.random.Generator") -> Direction:
         units = self.settings.units
         return Direction(Linear(inputs, 4 * units, random, 0.7), Linear(units, 4 * units, random, 0.5))
 
-    def forward(self, step: Step) -> tuple[Floats, Callable[[Floats], EmbeddingGradient]]:
-        """The vectors of the step's batch, after dropout, and the way back."""
-        order, features = step.batch.time_major, self.embeddings.features(step)
+    def forward(self, step: Step, features: NDArray[np.int32]) -> tuple[Floats, Callable[[Floats], EmbeddingGradient]]:
+        """The vectors of the step's batch, after dropout, and the way back. `features` come from `embeddings`."""
+        order = step.batch.time_major
         vectors, ways_back = zeros(len(step.batch), 2 * self.settings.units), []
 
         def drop(x: Floats) -> tuple[Floats, Backward]:

@@ -1,6 +1,7 @@
 """The one optimiser: AdamW (Loshchilov and Hutter 2019) for layers, and RMSProp for the embeddings that were used."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from quintet.network.layers import SHARDS, Floats, Linear, zeros
 from quintet.network.learner import EmbeddingGradient
@@ -12,22 +13,18 @@ _EMBEDDING_SMOOTHING = 0.99
 
 
 class Optimizer:
-    """A step has SHARDS parts, which may run side by side."""
-
     def __init__(self, layers: Sequence[Linear], embeddings: Floats, recipe: Recipe) -> None:
         self._recipe, self._embeddings, self._history = recipe, embeddings, zeros(len(embeddings), 2)
-        self._groups: list[list[_Moments]] = [[] for _ in range(SHARDS)]
-        for layer in sorted(layers, key=lambda one: -one.values.size):
-            min(self._groups, key=lambda group: sum(one.layer.values.size for one in group)).append(_Moments(layer))
+        self._moments = [_Moments(layer) for layer in sorted(layers, key=lambda one: -one.values.size)]
 
-    def step(self, gradient: EmbeddingGradient, pace: float, part: int) -> None:
-        """`pace` is the share of the full learning rates."""
-        for moments in self._groups[part]:
-            moments.step(pace * self._recipe.rate, self._recipe.decay)
+    def updates(self, gradient: EmbeddingGradient, pace: float) -> list[Callable[[], None]]:
+        """The parts of one step, longest first. They may run side by side. `pace` is a share of the full rates."""
         rate = pace * self._recipe.embedding_rate
         shrink = 1 - rate * self._recipe.embedding_decay
         step: kernels.AdamStep = {"rate": rate, "momentum": 0, "smoothing": _EMBEDDING_SMOOTHING, "shrink": shrink}
-        kernels.update_rows(self._embeddings, self._history, *gradient, step, part, SHARDS)
+        rows = partial(kernels.update_rows, self._embeddings, self._history, *gradient, step)
+        layers = [partial(one.step, pace * self._recipe.rate, self._recipe.decay) for one in self._moments]
+        return [*(partial(rows, part, SHARDS) for part in range(SHARDS)), *layers]
 
 
 class _Moments:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,6 @@ from quintet.network.words import Words
 from quintet.reporting.progress import above_progress, progress
 from quintet.storage.contents import Contents
 
-Result = TypeVar("Result")
 _REPORTS = 25
 _WARMUP = 0.03
 
@@ -59,14 +58,16 @@ class Trainer:
         with ThreadPoolExecutor(SHARDS - 1) as pool, progress("training", total, "words") as advance:
             helpers = pool if self.settings.jobs > 1 else None
             for epoch in range(self.epochs):
-                loss = 0.0
-                for shards in self._batches():
-                    size = sum(int(self.words.lengths[shard].sum()) for shard in shards)
+                loss, batches = 0.0, self._batches()
+                shards = self._draw(next(batches), done)
+                while shards:
+                    size = sum(len(step.batch) for step, _ in shards)
                     pace = _pace((done + size / 2) / total)
-                    passes = [partial(self._learn, heads, shard, n, done) for n, shard in enumerate(shards)]
-                    results = _run_all(helpers, passes)
+                    passes = [partial(self.learn, heads, *shard) for shard in shards]
+                    # The thread that finishes first draws the next batch, where it would otherwise wait.
+                    *results, shards = _run_all(helpers, [*passes, partial(self._draw, next(batches, []), done + size)])
                     gradient = EmbeddingGradient(*map(np.concatenate, zip(*(g for _, g in results), strict=True)))
-                    _run_all(helpers, [partial(optimizer.step, gradient, pace, part) for part in range(SHARDS)])
+                    _run_all(helpers, optimizer.updates(gradient, pace))
                     loss, done = loss + sum(part for part, _ in results), done + size
                     advance(size)
                 self._report(epoch + 1, loss / len(self.words), score)
@@ -88,17 +89,18 @@ class Trainer:
         self.random.shuffle(shards)
         return (shards[first : first + SHARDS] for first in range(0, len(shards), SHARDS))
 
-    def _learn(
-        self, heads: Sequence[Head], sentences: NDArray[np.intp], shard: int, done: int
-    ) -> tuple[float, EmbeddingGradient]:
-        random = np.random.default_rng([self.settings.seed % 2**64, done, shard])
-        return self.learn(
-            heads, Step(Batch.of(self.words.offsets, sentences), shard, random, self.encoder.recipe.dropout)
-        )
+    def _draw(self, shards: Sequence[NDArray[np.intp]], done: int) -> list[tuple[Step, NDArray[np.int32]]]:
+        """The step of each shard, with the features that it shows. Neither depends on the weights."""
+        drawn = []
+        for shard, sentences in enumerate(shards):
+            random = np.random.default_rng([self.settings.seed % 2**64, done, shard])
+            step = Step(Batch.of(self.words.offsets, sentences), shard, random, self.encoder.recipe.dropout)
+            drawn.append((step, self.encoder.embeddings.features(step)))
+        return drawn
 
-    def learn(self, heads: Sequence[Head], step: Step) -> tuple[float, EmbeddingGradient]:
+    def learn(self, heads: Sequence[Head], step: Step, features: NDArray[np.int32]) -> tuple[float, EmbeddingGradient]:
         """The loss of one step. The layers keep their own gradients."""
-        vectors, backward = self.encoder.forward(step)
+        vectors, backward = self.encoder.forward(step, features)
         d_vectors = zeros(*vectors.shape)
         loss = sum(head.learn(step, vectors, d_vectors) for head in heads)
         return loss, backward(d_vectors)
@@ -109,8 +111,16 @@ def _pace(elapsed: float) -> float:
     return min(elapsed / _WARMUP, (1 - elapsed) / (1 - _WARMUP))
 
 
-def _run_all(pool: ThreadPoolExecutor | None, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-    if pool is None:
-        return [job() for job in jobs]
-    others = [pool.submit(job) for job in jobs[1:]]
-    return [jobs[0](), *(other.result() for other in others)]
+def _run_all(pool: ThreadPoolExecutor | None, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+    """This thread and the pool's each take the next job that is left. The results are in the order of the jobs."""
+    results, left = [None] * len(jobs), iter(list(enumerate(jobs)))
+
+    def work() -> None:
+        for number, job in left:
+            results[number] = job()
+
+    helper = None if pool is None else pool.submit(work)
+    work()
+    if helper is not None:
+        helper.result()
+    return results

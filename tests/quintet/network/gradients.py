@@ -32,7 +32,8 @@ def check_gradients(trainer, heads, step_size=3e-3, tolerance=0.03):
         for layer in layers:
             layer.gradients = [None] * SHARDS
             layer.repack()
-        return trainer.learn(heads, Step(batch, 0, np.random.default_rng(7), 0.2))
+        step = Step(batch, 0, np.random.default_rng(7), 0.2)
+        return trainer.learn(heads, step, trainer.encoder.embeddings.features(step))
 
     _, (features, d_sums) = run()
     table = trainer.encoder.embeddings.table
