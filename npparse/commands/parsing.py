@@ -77,7 +77,9 @@ def parse(
     """
     from npparse.model import load_model
     from npparse.streams import parse_file
+    from quintet.runtime.allocator import keep_freed_memory
 
+    keep_freed_memory()
     options = ParseOptions(abbreviations=shared.read_abbreviations(abbreviations, records), **settings)
     parse_file(
         load_model(model),

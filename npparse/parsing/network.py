@@ -74,13 +74,13 @@ class NetworkParser:
         for batch, vectors in self.encoder.encode(words):
             signs, tag_scores = marks[batch.words], None
             if tagger is not None and given is not None:
-                tag_scores = tagger.scores(vectors, given[batch.words])
+                tag_scores = tagger.scores(vectors, given.take(batch.words, axis=0))
                 best = tagger.best(tag_scores)
                 signs = np.where(signs == 0, self._tag_signs[best] * shown[batch.words], signs)
             kept = None if request.kept is None else request.kept[batch.words]
             heads, trees.confidence[batch.words] = self._heads(selection, batch, vectors, kept, request)
             labels = self._labels(batch, vectors, heads, kept, signs)
-            trees.arcs[batch.words] = np.stack([heads, labels], axis=1)
+            trees.arcs[:, 0][batch.words], trees.arcs[:, 1][batch.words] = heads, labels
             if tag_scores is not None:
                 tags[batch.words] = self._fitting_tags(best, tag_scores, labels)
         return trees, {} if tagger is None else cells_to_write(words, tagger.columns(words, tags), untagged)
@@ -88,6 +88,10 @@ class NetworkParser:
     @cached_property
     def _tag_signs(self) -> Floats:
         return _punctuation_signs(Column.blank(0) if self.tagger is None else self.tagger.tag_set.columns[0])
+
+    @cached_property
+    def _label_rules(self) -> NDArray[np.uint8]:
+        return np.array([self.scheme.places, self.scheme.groups], np.uint8)
 
     @cached_property
     def _misfits(self) -> NDArray[np.bool_]:
@@ -137,7 +141,7 @@ class NetworkParser:
         if kept is not None:
             fixed = (kept[:, 1] != UNSET) & ((kept[:, 0] != UNSET) | (heads != 0))
             labels[fixed] = kept[fixed, 1]
-        places, groups = np.array([self.scheme.places, self.scheme.groups], np.uint8)
+        places, groups = self._label_rules
         choose_labels(scores, batch.offsets, heads, places, groups, fixed.view(np.uint8), labels)
         return labels
 

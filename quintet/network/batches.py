@@ -60,10 +60,9 @@ class Batch:
         sentences, lengths = sentences[order], lengths[order]
         offsets = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
         owners = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
-        positions = np.arange(offsets[-1], dtype=np.int32) - offsets[owners]
-        return cls(
-            sentences, offsets, (block_offsets[sentences][owners] + positions).astype(np.int32), owners, positions
-        )
+        positions = np.arange(offsets[-1], dtype=np.int32) - offsets.take(owners)
+        words = block_offsets[sentences].take(owners) + positions
+        return cls(sentences, offsets, words.astype(np.int32), owners, positions)
 
     def __len__(self) -> int:
         return len(self.words)
@@ -71,17 +70,17 @@ class Batch:
     @cached_property
     def time_major(self) -> TimeMajor:
         starts = np.concatenate([[0], np.cumsum(np.bincount(self.positions))]).astype(np.int32)
-        places = starts[self.positions] + self.owners
+        places = starts.take(self.positions) + self.owners
         rows = np.empty_like(places)
         rows[places] = np.arange(len(self), dtype=np.int32)
         return TimeMajor(starts, rows, places)
 
     @cached_property
     def candidates(self) -> Candidates:
-        lengths = np.diff(self.offsets)[self.owners]
+        lengths = (self.offsets[1:] - self.offsets[:-1]).take(self.owners)
         counts = np.minimum(lengths, 2 * REACH + 1)
         skipped = np.minimum(np.maximum(self.positions - REACH, 0), lengths - counts)
-        return Candidates(self.offsets[self.owners] + skipped, counts, skipped, padded(int(counts[0])))
+        return Candidates(self.offsets.take(self.owners) + skipped, counts, skipped, padded(int(counts[0])))
 
 
 def padded(width: int) -> int:

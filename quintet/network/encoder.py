@@ -60,12 +60,12 @@ class Encoder:
         by_length = np.argsort(-words.lengths, kind="stable")[: np.count_nonzero(words.lengths)]
         for sentences in cut(by_length, words.lengths, -(-len(words) // _BATCH_WORDS)):
             batch = Batch.of(words.offsets, sentences)
-            read = batch.words[batch.time_major.rows]
+            read = batch.words.take(batch.time_major.rows)
             (table, column), *others = embeddings
             if others:
                 inputs = Quantized(sum((t[c.numbers[read]] for t, c in others), table[column.numbers[read]]))
             else:
-                inputs = Quantized(table, column.numbers[read])
+                inputs = Quantized(table, column.numbers.take(read))
             yield batch, Quantized(self._recur(inputs, batch), batch.time_major.places)
 
     def _recur(self, inputs: Quantized, batch: Batch) -> Floats:

@@ -62,7 +62,7 @@ class NetworkTagger:
     def fill(self, words: Words) -> dict[str, Column]:
         tags, given = np.zeros(len(words), np.int32), self.head.tag_set.given(words)
         for batch, vectors in self.encoder.encode(words):
-            tags[batch.words] = self.head.best(self.head.scores(vectors, given[batch.words]))
+            tags[batch.words] = self.head.best(self.head.scores(vectors, given.take(batch.words, axis=0)))
         return self.head.columns(words, tags)
 
 

@@ -39,17 +39,24 @@ cdef class Classifier:
 
 
 cdef inline int32_t best_label(const int32_t* scores, size_t stride, vector[uint8_t]& places, int place) noexcept nogil:
-    cdef int32_t best = 0, top = BARRED
+    cdef const uint8_t* allowed = places.data()
+    cdef int32_t score, top = BARRED
     cdef size_t label
+    for label in range(places.size()):  # Without branches, so that it is vectorised.
+        score = scores[stride * label]
+        top = max(top, BARRED + ((score - BARRED) & -<int32_t>((allowed[label] & place) != 0)))
     for label in range(places.size()):
-        if scores[stride * label] > top and places[label] & place:
-            best, top = label, scores[stride * label]
-    return best
+        if scores[stride * label] == top and allowed[label] & place:
+            return label
+    return 0
 
 
 cdef inline int32_t lead(Classifier classifier, int32_t answer) noexcept nogil:
     """By how much a class beats the best other one."""
-    cdef int32_t rival = BARRED, other
+    cdef int32_t* scores = classifier.scores.data()
+    cdef int32_t other, rival = BARRED, own = scores[answer]
+    scores[answer] = BARRED  # For the moment, so that the loop is vectorised.
     for other in range(classifier.classes):
-        rival = max(rival, BARRED if other == answer else classifier.scores[other])
-    return classifier.scores[answer] - rival
+        rival = max(rival, scores[other])
+    scores[answer] = own
+    return own - rival
