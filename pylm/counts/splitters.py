@@ -29,7 +29,7 @@ def by_rules() -> Splitter:
         texts, first_bytes, done = [], [np.empty(0, np.int64)], 0
         for passage in tokenizer.stream(pieces):
             texts.append(passage.text())
-            first_bytes.append(done + passage.spans()[passage.offsets()[:-1], 0])
+            first_bytes.append(done + passage.first_bytes())
             done += len(passage.data)
         starts = np.searchsorted(np.concatenate(first_bytes), line_starts(paragraphs)[::2])
         return map_non_ascii(b"".join(texts), normal_forms), starts

@@ -56,6 +56,9 @@ class Passage:
     def offsets(self) -> NDArray[np.int32]:
         """The first token of each sentence, and then the number of tokens."""
 
+    def first_bytes(self) -> NDArray[np.int64]:
+        """Where in `data` each sentence begins. An empty one begins with the next token."""
+
     def text(self) -> bytes:
         """A line for each sentence, with a blank between its tokens."""
 

@@ -4,11 +4,15 @@ from collections import namedtuple
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from quintet_ext.base.arrays cimport to_array
 from quintet_ext.text.token_lexicon cimport NEW_PARAGRAPH, ONE_WORD, Token
+
+cdef enum:
+    SHORT_TOKEN = 16  # So many bytes are copied at once, whatever the length.
 
 Place = namedtuple("Place", "line record number ends_paragraph overlong")
 
@@ -82,22 +86,38 @@ cdef class Passage:
             offsets.push_back(sentence.end)
         return to_array(offsets.data(), offsets.size(), "int32")
 
+    def first_bytes(self):
+        cdef vector[int64_t] starts
+        cdef int32_t first = 0
+        cdef Sentence sentence
+        for sentence in self.bounds:
+            starts.push_back(self.tokens[first].start if <size_t>first < self.tokens.size() else len(self.data))
+            first = sentence.end
+        return to_array(starts.data(), starts.size(), "int64")
+
     def text(self):
         cdef const char* text = self.data
-        cdef size_t size = len(self.data)
+        cdef size_t size = len(self.data), start, length
         cdef int32_t at, first = 0
         cdef Sentence sentence
         cdef string out
+        cdef char* cursor
         with nogil:
-            out.reserve(size + size // 4)
+            out.resize(size + self.tokens.size() + self.bounds.size() + SHORT_TOKEN)
+            cursor = &out[0]
             for sentence in self.bounds:
                 for at in range(first, sentence.end):
-                    if at > first:
-                        out.push_back(c' ')
-                    out.append(text + self.tokens[at].start, self.tokens[at].end - self.tokens[at].start)
-                out.push_back(c'\n')
+                    start, length = self.tokens[at].start, self.tokens[at].end - self.tokens[at].start
+                    if length <= SHORT_TOKEN and start + SHORT_TOKEN <= size:
+                        memcpy(cursor, text + start, SHORT_TOKEN)
+                    else:
+                        memcpy(cursor, text + start, length)
+                    cursor[length] = c' '
+                    cursor += length + 1
+                cursor += sentence.end == first
+                cursor[-1] = c'\n'
                 first = sentence.end
-        return <bytes>out
+        return out.data()[:cursor - out.data()]
 
     def sentences(self):
         cdef const char* text = self.data

@@ -7,20 +7,20 @@ the result does not depend on the pieces in which the text comes.
 """
 
 cimport cython
-from libc.stdint cimport INT32_MAX, int64_t, uint8_t
-from libc.string cimport memcmp
+from libc.stdint cimport INT32_MAX, int64_t, uint8_t, uint64_t
+from libc.string cimport memcmp, memset
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from quintet_ext.text.characters cimport (
-    INVISIBLE, LINE_BREAK, LOWER, PARAGRAPH_BREAK, UNCLASSIFIED, UPPER, Character, character_at, is_space,
+    INVISIBLE, LINE_BREAK, LOWER, PARAGRAPH_BREAK, UNCLASSIFIED, UPPER, Character, character_at, is_mark, is_space,
 )
 from quintet_ext.text.chunks cimport LONG_CHUNK, LONGEST_CHUNK, kind_following, read_chunk, token_of
 from quintet_ext.text.passage cimport Passage, Sentence, count_characters, count_line_ends
 from quintet_ext.text.sentence_rules cimport ALWAYS, LIKELY, LOOKAHEAD, NEVER, Gap, judge, step
 from quintet_ext.text.token_features cimport LABELS, Atom, find_atoms
 from quintet_ext.text.token_lexicon cimport (
-    BLANK, JOINED, NEW_LINE, NEW_PARAGRAPH, ONE_WORD, Lexicon, Token, extended, look_up,
+    BLANK, JOINED, NEW_LINE, NEW_PARAGRAPH, ONE_WORD, Lexicon, Token, extended, look_up, roles_of,
 )
 from quintet_ext.text.token_model cimport Step, TokenModel
 from quintet_ext.text.token_rules cimport CUT, PADDING, cut_by_rules
@@ -31,22 +31,31 @@ cdef enum:
     BYTE_ORDER_MARK = 0xFEFF
 
 
+cdef inline size_t read_letters(const char* text, size_t start, size_t limit, Token* word) noexcept nogil:
+    """Gives the end of a run of ASCII letters. If there are any, `word` becomes their token."""
+    cdef size_t at = start
+    cdef uint64_t key = 0, ending = 0
+    cdef uint8_t in_any = 0, in_all = 0x20  # Lower case has this bit.
+    while at < limit and c'a' <= text[at] | 0x20 <= c'z':
+        key, ending = extended(key, text[at] | 0x20), ending << 8 | text[at] | 0x20
+        in_any, in_all, at = in_any | text[at], in_all & text[at], at + 1
+    if at > start:
+        word.key, word.ending, word.kinds = key, ending, (in_any >> 5 & 1) << LOWER | (in_all == 0) << UPPER
+        word.start, word.end, word.length, word.analysis = start, at, at - start, ONE_WORD
+        word.first_key, word.first_kind = text[start] | 0x20, LOWER if text[start] & 0x20 else UPPER
+        word.last_kind = LOWER if text[at - 1] & 0x20 else UPPER
+    return at
+
+
 cdef inline bint read_plain_word(const char* text, size_t start, size_t size, Token* token) noexcept nogil:
     """The short cut for most chunks: ASCII letters before a blank or a line end."""
-    cdef size_t at = start, limit = min(size, start + LONG_CHUNK)
-    cdef Token word
-    word.key = word.ending = word.kinds = 0
-    while at < limit and c'a' <= text[at] | 0x20 <= c'z':
-        word.key, word.ending = extended(word.key, text[at] | 0x20), word.ending << 8 | text[at] | 0x20
-        word.last_kind = LOWER if text[at] & 0x20 else UPPER
-        word.kinds |= 1 << word.last_kind
-        at += 1
-    if at == start or at == limit or (text[at] != c' ' and text[at] != c'\n'):
-        return False
-    word.start, word.end, word.length, word.analysis = start, at, at - start, ONE_WORD
-    word.first_key, word.first_kind = text[start] | 0x20, LOWER if text[start] & 0x20 else UPPER
-    token[0] = word
-    return True
+    cdef size_t limit = min(size, start + LONG_CHUNK), end = read_letters(text, start, limit, token)
+    return start < end < limit and (text[end] == c' ' or text[end] == c'\n')
+
+
+cdef inline bint is_inner_word(const Token* token) noexcept nogil:
+    """Whether the token is a lower-case word after a blank and a word, before which the rules never end a sentence."""
+    return token.first_kind == LOWER and token.space == BLANK and not is_mark((token - 1).last_kind)
 
 
 @cython.final
@@ -126,10 +135,13 @@ cdef class Scanner:
         cdef uint8_t following = PARAGRAPH_BREAK
         cdef Character one
         cdef Token token
+        memset(&token, 0, sizeof(token))
         while self.read < stop:
             one, first = character_at(text, self.read, size), self.tokens.size()
             if is_space(one.kind) or one.kind == INVISIBLE:
                 self.pass_space(one)
+            elif self.model is None and self.read_plain_chunks(stop):
+                continue
             elif read_plain_word(text, self.read, size, &token):
                 self.add(token)
                 self.begin_chunk(first, token.end)
@@ -142,6 +154,40 @@ cdef class Scanner:
                 self.cut_chunk(following)
                 self.begin_chunk(first, end)
         return 0
+
+    cdef bint read_plain_chunks(self, size_t stop) except -1 nogil:
+        """The rules' short cut for prose: plain words, each perhaps with one mark, and a blank after each of them.
+
+        Gives whether it has read any. Tokens are filled in where they lie, which is much faster than copying them.
+        """
+        cdef const char* text = self.text.data()
+        cdef size_t size = self.text.size(), first = self.tokens.size(), at = self.read, end
+        cdef Token* token
+        cdef Character mark
+        while at < stop:
+            self.tokens.emplace_back()
+            token = &self.tokens.back()
+            end = read_letters(text, at, min(size, at + LONG_CHUNK), token)
+            if end == at or end + 2 > size or not (text[end] == c' ' or self.ends_in_mark(token, text + end)):
+                self.tokens.pop_back()
+                break
+            token.space = BLANK
+            if text[end] != c' ':
+                mark, end = character_at(text, end, size), end + 1
+                self.tokens.push_back(token_of(&mark, 0, 1))
+            at = end + 1
+        if at == self.read:
+            return False
+        self.begin_chunk(first, at - 1)
+        return True
+
+    cdef inline bint ends_in_mark(self, const Token* word, const char* rest) noexcept nogil:
+        """Whether a mark that the rules are sure to cut off, and then a blank, follow the word."""
+        if rest[1] != c' ':
+            return False
+        if rest[0] == c'.':
+            return word.length > 1 and not roles_of(self.lexicon, extended(word.key, c'.'))
+        return rest[0] in (c',', c';', c'!', c'?')
 
     cdef inline int add(self, Token token) except -1 nogil:
         if self.model is not None:
@@ -196,6 +242,10 @@ cdef class Scanner:
         cdef int words
         gap.tokens = self.tokens.data()
         while gap.at < stop:
+            if self.model is None and not self.tokenized and 0 < self.words < self.limit:
+                if is_inner_word(&self.tokens[gap.at]):
+                    gap.last, gap.at, self.words = gap.at, gap.at + 1, self.words + 1
+                    continue
             gap.end, token, words = min(<int>self.tokens.size(), gap.at + LOOKAHEAD), &self.tokens[gap.at], 1
             begins = self.words == 0 or (not self.by_lines and self.ends_sentence() and self.end_sentence(False))
             if self.model is not None and token.entry.choice != ONE_WORD:

@@ -10,20 +10,25 @@ from quintet_ext.base.hashing cimport hash_bytes, mix
 from quintet_ext.base.simd cimport prefetch
 
 cdef enum:
-    BATCH = 64  # Words whose cache misses overlap.
+    BATCH = 256  # Words whose cache misses overlap.
+
+cdef const char* NO_LETTERS = b"\0\0\0\0"
+
+
+cdef inline uint64_t short_key(Span word) noexcept nogil:
+    """Of one to eight bytes. Reads that may overlap cover them, without a branch and without going past their end."""
+    cdef const unsigned char* text = <const unsigned char*>word.start
+    cdef uint64_t if_four = -<uint64_t>(word.length >= 4)
+    cdef const char* source = <const char*>((<size_t>word.start & if_four) | (<size_t>NO_LETTERS & ~if_four))
+    cdef uint32_t first, last
+    memcpy(&first, source, 4)
+    memcpy(&last, source + ((word.length - 4) & if_four), 4)
+    cdef uint64_t few = text[0] << 16 | text[word.length // 2] << 8 | text[word.length - 1]
+    return <uint64_t>first << 32 | last | (few & ~if_four)
 
 
 cdef inline uint64_t key_of(Span word) noexcept nogil:
-    """Reads that may overlap cover a short word, without a loop and without going past its end."""
-    cdef const unsigned char* text = <const unsigned char*>word.start
-    cdef uint32_t first, last
-    if word.length > 8:
-        return hash_bytes(word.start, word.length)
-    if word.length >= 4:
-        memcpy(&first, text, 4)
-        memcpy(&last, text + word.length - 4, 4)
-        return <uint64_t>first << 32 | last
-    return <uint64_t>text[0] << 24 | text[word.length // 2] << 16 | text[word.length - 1] << 8 if word.length else 0
+    return short_key(word) if 0 < word.length <= 8 else hash_bytes(word.start, word.length)
 
 
 cdef inline size_t home_slot(Vocabulary vocabulary, Span word, uint64_t key) noexcept nogil:
@@ -31,34 +36,46 @@ cdef inline size_t home_slot(Vocabulary vocabulary, Span word, uint64_t key) noe
 
 
 cdef void lookup_batch(Vocabulary vocabulary, const Span* words, size_t count, int32_t* ids) noexcept nogil:
-    """A word needs its slot, and a long word then its start and its text. Each is fetched for all before the next."""
+    """A word needs its slot, and a long word then its start and its text. Each is fetched for all before the next.
+
+    Most words are short and lie in their home slot. They take no branch, and the others are listed for later.
+    """
     cdef uint64_t keys[BATCH]
-    cdef const WordSlot* long_slots[BATCH]
-    cdef size_t i, long_count = 0
+    cdef const WordSlot* homes[BATCH]
+    cdef uint32_t listed[BATCH]
+    cdef size_t i, at, size = 0
     for i in range(count):
-        keys[i] = key_of(words[i])
-        long_slots[long_count] = &vocabulary.slots[home_slot(vocabulary, words[i], keys[i])]
-        prefetch(long_slots[long_count])
-        long_count += words[i].length > 8
-    for i in range(long_count):
-        prefetch(&vocabulary.starts[max(long_slots[i].id, 0)])
-    for i in range(long_count):
-        prefetch(vocabulary.text.c_str() + vocabulary.starts[max(long_slots[i].id, 0)])
+        keys[i], listed[size] = short_key(words[i]) if words[i].length else 0, i
+        size += not 0 < words[i].length <= 8
+    for i in range(size):
+        keys[listed[i]] = key_of(words[listed[i]])
     for i in range(count):
-        ids[i] = vocabulary.slots[vocabulary.probe(words[i], keys[i])].id
+        homes[i] = &vocabulary.slots[home_slot(vocabulary, words[i], keys[i])]
+        prefetch(homes[i])
+    size = 0
+    for i in range(count):
+        ids[i], listed[size] = homes[i].id, i
+        size += (homes[i].key != keys[i]) | (homes[i].length != words[i].length) | (words[i].length > 8)
+    for i in range(size):
+        prefetch(&vocabulary.starts[max(ids[listed[i]], 0)])
+    for i in range(size):
+        prefetch(vocabulary.text.c_str() + vocabulary.starts[max(ids[listed[i]], 0)])
+    for i in range(size):
+        at = listed[i]
+        ids[at] = vocabulary.slots[vocabulary.probe(words[at], keys[at])].id
 
 
 cdef int move_ids(
     Vocabulary vocabulary, vector[Span]* batch, vector[int32_t]* ids, bint add, int32_t unknown
 ) except -1 nogil:
     """Appends the ids of the batch's words, and empties it."""
-    cdef int32_t found[BATCH]
-    cdef size_t i
+    cdef size_t first = ids.size(), i
+    ids.resize(first + batch.size())
+    cdef int32_t* found = ids.data() + first
     lookup_batch(vocabulary, batch.data(), batch.size(), found)
     for i in range(batch.size()):
         if found[i] == ABSENT:
             found[i] = vocabulary.intern(batch[0][i]) if add else unknown
-        ids.push_back(found[i])
     batch.clear()
     return 0
 

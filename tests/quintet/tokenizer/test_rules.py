@@ -119,3 +119,12 @@ PLAIN = [*"9,-!?()/&$ ", "lamp", "Oil", ". ", "don't ", "it's ", " l'eau", " U.S
 @given(st.lists(st.sampled_from(PLAIN), max_size=12).map("".join))
 def test_the_core_cuts_ascii_as_the_released_regular_expressions_do(text):
     assert RULES.split(text) == ReleasedTokenizer().split(text)
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from(["the", "It", "J", "Mr", "etc", "www", "aB"]), st.sampled_from(["", *".,;!?"])))
+)
+def test_plain_words_are_cut_alike_before_a_blank_and_before_a_tab(chunks):
+    """Only a blank lets the scanner take its short cut."""
+    text = "".join(f"{word}{mark} " for word, mark in chunks)
+    assert list(RULES.sentences(text)) == list(RULES.sentences(text.replace(" ", "\t")))
