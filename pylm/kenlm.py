@@ -14,7 +14,7 @@ __all__ = ["ARPALoadComplain", "Config", "FullScoreReturn", "LanguageModel", "Lo
 
 
 class LoadMethod(IntEnum):
-    """KenLM's ways to load a binary model. Here each of them maps the file, and reads it once to check it."""
+    """KenLM's ways to load a binary model. `READ` and `PARALLEL_READ` copy it into memory, and the others map it."""
 
     LAZY = 0
     POPULATE_OR_LAZY = 1
@@ -33,7 +33,7 @@ class ARPALoadComplain(IntEnum):
 
 @dataclass
 class Config:
-    """KenLM's settings for loading. They are accepted, and change nothing."""
+    """KenLM's settings for loading. Only `load_method` has an effect."""
 
     load_method: int = LoadMethod.POPULATE_OR_READ
     show_progress: bool = True
@@ -44,13 +44,15 @@ class Model(Queries):
     """An ARPA file, or a binary or compact pylm model. It takes tokenised text, whatever tokeniser the file remembers.
 
     As in KenLM, a file that cannot be read raises OSError, and a model is pickled as its path, here with a checksum.
+    Once a mapped file has been overwritten in place, every score raises DataError.
     """
 
     def __init__(self, path: str | bytes | os.PathLike[str], config: Config | None = None) -> None:
         self.path = os.path.abspath(os.fsencode(path))
         """The file's absolute path, as bytes."""
+        mapped = config is None or config.load_method not in (LoadMethod.READ, LoadMethod.PARALLEL_READ)
         try:
-            self._model = load_language_model(os.fsdecode(self.path))
+            self._model = load_language_model(os.fsdecode(self.path), mapped=mapped)
         except DataError as error:
             raise OSError(f"Cannot read model '{os.fsdecode(path)}' ({error})") from error
         super().__init__(self._model)

@@ -41,5 +41,5 @@ def use_comparisons(setting: Setting, name: str, kenlm: str | None) -> Iterator[
 
     if kenlm:
         pairs = (f"{name}.kenlm {name}.pylm", f"{trie} {compact}")
-        calls = "; ".join(f"{_PYTHON}.calls {pair} <(head -15000 unseen.txt); echo" for pair in pairs)
+        calls = "; ".join(f"{_PYTHON}.calls {pair} <(head -30000 unseen.txt); echo" for pair in pairs)
         yield Comparison("calls from Python", {f"both, into {name}.calls.md": f"({calls}) > {name}.calls.md"})

@@ -13,7 +13,7 @@ from typing import Any
 
 import pylm.kenlm
 
-_ROUNDS = 3
+_TURNS = 15
 _Call = Callable[[Any, Any, list[str], list[list[str]]], None]
 
 
@@ -61,24 +61,23 @@ _CALLS: dict[str, _Call] = {
 
 
 def main(theirs: str, ours: str, text: str) -> None:
-    """The two take turns, and each figure is the best of several rounds."""
-    kenlm = import_module("kenlm")
-    models = [(kenlm, kenlm.Model(theirs)), (pylm.kenlm, pylm.kenlm.Model(ours))]
-    lines = Path(text).read_text("utf-8").splitlines()
-    sentences = [line.split() for line in lines]
-    words = sum(map(len, sentences))
+    """The two take turns on parts of the text. Each kind of call gets new models, whose caches have not seen it."""
+    modules, lines = [import_module("kenlm"), pylm.kenlm], Path(text).read_text("utf-8").splitlines()
+    size = -(-len(lines) // _TURNS)
+    parts = [lines[start : start + size] for start in range(0, len(lines), size)]
+    words = sum(len(line.split()) for line in lines)
     print(
         f"| call | {Path(theirs).name}, ns a word | {Path(ours).name}, ns a word | ratio |\n| --- | --: | --: | --: |"
     )
     for name, call in _CALLS.items():
-        seconds: list[list[float]] = [[], []]
-        for _ in range(_ROUNDS):
-            for own, (module, model) in zip(seconds, models, strict=True):
-                start = time.process_time()
-                call(module, model, lines, sentences)
-                own.append(time.process_time() - start)
-        peer, own_best = (min(own) / words * 1e9 for own in seconds)
-        print(f"| {name} | {peer:.0f} | {own_best:.0f} | {own_best / peer:.2f} |", flush=True)
+        models, seconds = [modules[0].Model(theirs), modules[1].Model(ours)], [0.0, 0.0]
+        for part in parts:
+            for number, (module, model) in enumerate(zip(modules, models, strict=True)):
+                sentences, start = [line.split() for line in part], time.process_time()
+                call(module, model, part, sentences)
+                seconds[number] += time.process_time() - start
+        peer, own = (total / words * 1e9 for total in seconds)
+        print(f"| {name} | {peer:.0f} | {own:.0f} | {own / peer:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -41,12 +41,12 @@ _SPARE_NODES = 512
 """The reader needs capacity for a whole batch of lines, so without these the table would grow just before the end."""
 
 
-def load_language_model(file: Readable, encoding: str | None = None) -> BackoffModel:
-    """An ARPA file or a binary model, told apart by content."""
-    origin = Origin.of(file, encoding)
+def load_language_model(file: Readable, encoding: str | None = None, mapped: bool = True) -> BackoffModel:
+    """An ARPA file or a binary model, told apart by content. Unless `mapped`, the latter is copied into memory."""
+    origin = Origin.of(file, encoding, mapped)
     with open_bytes(file) as source:
         is_binary = source.head().startswith(MODEL_MAGIC)
-        model = BackoffModel.from_contents(read_model(source)) if is_binary else read_arpa(source, encoding)
+        model = BackoffModel.from_contents(read_model(source, mapped)) if is_binary else read_arpa(source, encoding)
     model.origin = origin
     return model
 

@@ -96,9 +96,9 @@ def pickled(contents: Contents, load: Callable[[Readable], object]) -> tuple[Any
     return reduced(contents.origin, load, partial(save_model, contents))
 
 
-def read_model(source: ByteSource) -> Contents:
-    """A model of any kind and version. A plain file is mapped; a pipe or an archive is read into memory."""
-    data, watch = _mapped(source)
+def read_model(source: ByteSource, mapped: bool = True) -> Contents:
+    """A model of any kind and version. A plain file is mapped if `mapped`; all else is read into memory."""
+    data, watch = _model_bytes(source, mapped)
     header_end = _PREFIX.size + _check_prefix(data, source.name)
     try:
         header = json.loads(data[_PREFIX.size : header_end].tobytes())
@@ -107,11 +107,11 @@ def read_model(source: ByteSource) -> Contents:
         raise DataError(f"found a damaged model header ({error}); copy or train it again", source.name) from error
 
 
-def _mapped(source: ByteSource) -> tuple[NDArray[np.uint8], Watch | None]:
+def _model_bytes(source: ByteSource, mapped: bool) -> tuple[NDArray[np.uint8], Watch | None]:
     if not source.head().startswith(MODEL_MAGIC):
         found = f"what looks like {looks_like(source.head()) or 'text'}" if source.head() else "an empty file"
         raise DataError(f"found {found}, expected a Quintet model; make one with the train command", source.name)
-    if source.compression is None and source.stored_size:
+    if mapped and source.compression is None and source.stored_size:
         watch = Watch(source.file.fileno(), source.name, partial(_is_intact, source.head()[: _PREFIX.size]))
         return np.frombuffer(mmap.mmap(source.file.fileno(), 0, access=mmap.ACCESS_READ), np.uint8), watch
     data = bytearray()

@@ -4,6 +4,8 @@ import copy
 import importlib.util
 import operator
 import pickle
+import random
+import shutil
 import sys
 
 import kenlm as original
@@ -11,7 +13,8 @@ import pytest
 
 import pylm
 import pylm.kenlm as kenlm
-from tests.pylm.helpers import RECIPES, SAMPLES, TEST, TRAIN, trained
+from quintet import DataError
+from tests.pylm.helpers import RECIPES, SAMPLES, TEST, TRAIN, random_text, trained
 from tests.support import run, unavailable
 
 LINES = [
@@ -82,6 +85,39 @@ def walk(module, model, start):
 @pytest.mark.parametrize("start", ["BeginSentenceWrite", "NullContextWrite"])
 def test_words_score_and_states_recombine_as_in_kenlm(model, peer, start):
     assert walk(kenlm, model, start) == walk(original, peer, start)
+
+
+@pytest.mark.parametrize(("order", "prune"), [(1, ()), (2, ()), (5, (0, 1, 2)), (12, ())])
+def test_words_score_as_their_sentence_does_from_whichever_state_comes_next(order, prune, tmp_path):
+    trained(random_text(1, 3000), order=order, prune=prune, smoothing="mkn").save(tmp_path / "m.pylm")
+    model, rng = kenlm.Model(tmp_path / "m.pylm"), random.Random(order)
+    sentences = [rng.choices("aaabbcx", k=length) for length in (5000, 700, 3)]
+    states, results = [kenlm.State() for _ in sentences], [[] for _ in sentences]
+    turns = [number for number, words in enumerate(sentences) for _ in words]
+    for number in rng.sample(turns, len(turns)):
+        full = model.BaseFullScore(states[number], sentences[number][len(results[number])], states[number])
+        results[number].append((full.log_prob, full.ngram_length, full.oov))
+    assert results == [list(model.full_scores(" ".join(words), bos=False, eos=False)) for words in sentences]
+
+
+@pytest.mark.parametrize("form", ["binary", "compact"])
+@pytest.mark.parametrize("other", [b"", b"\xff" * 10**6], ids=["emptied", "refilled"])
+def test_an_overwritten_file_raises_unless_it_was_copied_into_memory(folder, tmp_path, form, other):
+    path, state = shutil.copy(folder / form, tmp_path / "model"), kenlm.State()
+    mapped, copied = kenlm.Model(path), kenlm.Model(path, kenlm.Config(kenlm.LoadMethod.READ))
+    copied, expected = pickle.loads(pickle.dumps(copied)), mapped.score(LINES[0])
+    path.touch()
+    assert mapped.BaseScore(kenlm.State(), "rain", state) == copied.score("rain", bos=False, eos=False)
+    path.write_bytes(other)
+    by_word = [
+        (name, before, "will", kenlm.State())
+        for name in ("BaseScore", "BaseFullScore")
+        for before in (state, kenlm.State())
+    ]
+    for name, *arguments in [*by_word, ("score", "rain"), ("perplexity", "rain"), ("full_scores", "rain")]:
+        with pytest.raises(DataError, match="model: the model was overwritten while in use"):
+            getattr(mapped, name)(*arguments)
+    assert copied.score(LINES[0]) == expected
 
 
 def test_membership(model, peer):

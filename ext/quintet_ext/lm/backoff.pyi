@@ -14,6 +14,11 @@ class NgramTable:
     ) -> tuple[NDArray[np.float32], NDArray[np.uint32]]:
         """The log probability of each word in its state, and the state that follows. Any node may serve as a state."""
 
+    def score(
+        self, words: NDArray[np.int32], offsets: NDArray[np.int64], begin: int, cues: int, max_order: int
+    ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        """Each word's log probability and matched order. Each sentence starts after `cues` times the word `begin`."""
+
 @final
 class BackoffTable(NgramTable):
     """The n-grams in a hash table. `extend` it order by order, and `finish` it before any query."""
@@ -46,8 +51,3 @@ class BackoffTable(NgramTable):
 
     def find(self, contexts: NDArray[np.uint32], words: NDArray[np.uint32]) -> NDArray[np.uint32]:
         """The node of each context followed by its word, or 0."""
-
-    def score(
-        self, words: NDArray[np.int32], offsets: NDArray[np.int64], begin: int, cues: int, max_order: int
-    ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """Each word's log probability and matched order. Each sentence starts after `cues` times the word `begin`."""

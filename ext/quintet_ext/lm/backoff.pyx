@@ -6,9 +6,11 @@
 cimport cython
 from libc.math cimport isfinite, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from quintet_ext.base.simd cimport prefetch
-from quintet_ext.lm.compact_trie cimport MAX_ORDER
+from quintet_ext.lm.compact_trie cimport MAX_ORDER, NOWHERE
+from quintet_ext.lm.windows cimport score_tokens
 
 import numpy as np
 
@@ -18,13 +20,6 @@ cdef enum:
     PIECE = 1 << 17  # Nodes that one thread links at a time.
 
 MAX_NODES = 2_800_000_000  # With half as many slots again, slot numbers fit in 32 bits.
-
-
-cdef struct Lane:
-    # One of several runs of sentences that are scored in turns.
-    size_t at, stop
-    State state
-    float backoffs  # Of the longer states that lacked the word at `at`.
 
 
 cdef class NgramTable:
@@ -65,6 +60,35 @@ cdef class NgramTable:
                     prefetch_node(&self.lm, states[i + BATCH // 2], words[i + BATCH // 2])
                 step = advance(&self.lm, states[i], words[i])
                 log_probs[i], following[i] = step.log_prob, step.state
+        return results
+
+    def score(self, const int32_t[::1] words, const int64_t[::1] offsets, uint32_t begin, int cues, int max_order):
+        self.check_sentences(words, offsets, begin)
+        cdef size_t count = words.shape[0], sentences = offsets.shape[0] - 1, gap = 1 + max(cues, 0)
+        cdef size_t sentence, start, size, moved
+        cdef vector[uint32_t] tokens  # Each sentence follows NOWHERE and its cues.
+        cdef vector[float] all_log_probs
+        cdef vector[uint8_t] all_orders
+        results = np.empty(count, np.float32), np.empty(count, np.uint8)
+        cdef float[::1] log_probs = results[0]
+        cdef uint8_t[::1] orders = results[1]
+        cdef Automaton lm = self.automaton(max_order)
+        with nogil:
+            tokens.assign(count + sentences * gap, begin)
+            all_log_probs.resize(tokens.size())
+            all_orders.resize(tokens.size())
+            for sentence in range(sentences):
+                start, size = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
+                tokens[start + sentence * gap] = NOWHERE
+                if size:
+                    memcpy(&tokens[start + (sentence + 1) * gap], &words[start], size * sizeof(uint32_t))
+            score_tokens(&lm, tokens.data(), tokens.size(), all_log_probs.data(), all_orders.data())
+            for sentence in range(sentences):
+                start, size = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
+                if size:
+                    moved = start + (sentence + 1) * gap
+                    memcpy(&log_probs[start], &all_log_probs[moved], size * sizeof(float))
+                    memcpy(&orders[start], &all_orders[moved], size)
         return results
 
 
@@ -172,24 +196,6 @@ cdef class BackoffTable(NgramTable):
                 found[i] = find_node(&self.lm, contexts[i], words[i])
         return result
 
-    def score(self, const int32_t[::1] words, const int64_t[::1] offsets, uint32_t begin, int cues, int max_order):
-        cdef size_t count = words.shape[0]
-        self.check_sentences(words, offsets, begin)
-        results = np.empty(count + 1, np.float32), np.zeros(count + 1, np.uint8)
-        results[1][np.asarray(offsets)] = 1
-        cdef float[::1] log_probs = results[0]
-        cdef uint8_t[::1] orders = results[1]
-        cdef Automaton lm = self.automaton(max_order)
-        cdef Lane lanes[BATCH]
-        cdef size_t sentences = offsets.shape[0] - 1, lane
-        with nogil:
-            for lane in range(<size_t>BATCH):
-                lanes[lane].at = offsets[sentences * lane // BATCH]
-                lanes[lane].stop, lanes[lane].backoffs = offsets[sentences * (lane + 1) // BATCH], 0
-            if count:
-                _score(self, &lm, lanes, start_state(&lm, begin, cues), &words[0], &log_probs[0], &orders[0])
-        return results[0][:count], results[1][:count]
-
 
 cdef inline size_t _words(NgramTable table) noexcept:
     return 0 if table.starts.empty() else table.starts[2] - 1
@@ -262,44 +268,3 @@ cdef bint _slots_sound(const Automaton* lm, uint32_t size) noexcept nogil:
         free |= lm.slots[at] == 0
         wild |= (lm.slots[at] & lm.node_mask) >= size
     return free and not wild
-
-
-cdef void _score(
-    BackoffTable table, const Automaton* lm, Lane* lanes, State start, const int32_t* words, float* log_probs,
-    uint8_t* orders
-) noexcept nogil:
-    """On entry `orders` is non-zero where a sentence starts.
-
-    A lane makes one lookup in a turn, and backs off in turns of its own, so that every access has been fetched ahead.
-    """
-    cdef size_t busy = BATCH, i
-    cdef Lane* lane
-    cdef const Node* found
-    cdef uint32_t node
-    while busy:
-        i = 0
-        while i < busy:
-            lane = &lanes[i]
-            if lane.at == lane.stop:
-                busy -= 1
-                lanes[i] = lanes[busy]
-                continue
-            if orders[lane.at]:
-                lane.state, orders[lane.at] = start, 0
-            prefetch_slot(lm, lane.state, words[lane.at])
-            i += 1
-        for i in range(busy):
-            prefetch_node(lm, lanes[i].state, words[lanes[i].at])
-        for i in range(busy):
-            lane = &lanes[i]
-            node = find_node(lm, lane.state, words[lane.at])
-            if node == 0:
-                lane.backoffs += lm.nodes[lane.state].backoff
-                lane.state = lm.nodes[lane.state].shorter
-                if lane.state != NO_HISTORY:
-                    continue
-                node = words[lane.at] + 1
-            found = &lm.nodes[node]
-            log_probs[lane.at], orders[lane.at] = lane.backoffs + found.log_prob, table.order_of(node)
-            lane.state = node if node < lm.state_limit and is_state(found) else found.shorter
-            lane.at, lane.backoffs = lane.at + 1, 0

@@ -18,11 +18,6 @@ class CompactTable(NgramTable):
 
     @property
     def packed(self) -> list[Any]: ...
-    def score(
-        self, words: NDArray[np.int32], offsets: NDArray[np.int64], begin: int, cues: int, max_order: int
-    ) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """As `BackoffTable.score`."""
-
     def distribution(self, state: int) -> NDArray[np.float64]:
         """The log probability of every word in this state."""
 

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport isfinite
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
@@ -11,7 +11,6 @@ from quintet_ext.lm.compact_trie cimport (
     MAX_BATCH, MAX_ORDER, NOWHERE, History, KeyBlock, LinkBlock, Order, backoff_at, children, find_children,
     find_parents, key_at, log_prob_at, ones, unfold
 )
-from quintet_ext.lm.windows cimport score_tokens
 
 import numpy as np
 
@@ -43,31 +42,6 @@ cdef class CompactTable(NgramTable):
                 _hold_links(&self.orders[n - 1], self.packed[n - 2], part.size, &self.parent_blocks[n])
                 self.orders[n].parent_blocks = self.parent_blocks[n].data()
         self.lm.orders, self.lm.order = self.orders.data(), len(sizes)
-
-    def score(self, const int32_t[::1] words, const int64_t[::1] offsets, uint32_t begin, int cues, int max_order):
-        self.check_sentences(words, offsets, begin)
-        cdef size_t count = words.shape[0], sentences = offsets.shape[0] - 1, gap = 1 + max(cues, 0), sentence, at
-        cdef vector[uint32_t] tokens
-        cdef vector[float] all_log_probs
-        cdef vector[uint8_t] all_orders
-        results = np.empty(count, np.float32), np.empty(count, np.uint8)
-        cdef float[::1] log_probs = results[0]
-        cdef uint8_t[::1] orders = results[1]
-        lm = self.automaton(max_order)
-        with nogil:
-            tokens.assign(count + sentences * gap, begin)
-            all_log_probs.resize(tokens.size())
-            all_orders.resize(tokens.size())
-            for sentence in range(sentences):
-                tokens[offsets[sentence] + sentence * gap] = NOWHERE
-                for at in range(<size_t>offsets[sentence], <size_t>offsets[sentence + 1]):
-                    tokens[at + (sentence + 1) * gap] = words[at]
-            score_tokens(&lm, tokens.data(), tokens.size(), all_log_probs.data(), all_orders.data())
-            for sentence in range(sentences):
-                for at in range(<size_t>offsets[sentence], <size_t>offsets[sentence + 1]):
-                    log_probs[at] = all_log_probs[at + (sentence + 1) * gap]
-                    orders[at] = all_orders[at + (sentence + 1) * gap]
-        return results
 
     def distribution(self, uint32_t state):
         if state >= self.starts[self.lm.order]:

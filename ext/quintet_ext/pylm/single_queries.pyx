@@ -1,26 +1,34 @@
 """Answers one sentence or one word for each call from Python, with the names and results of KenLM's module.
 
 A call takes a microsecond or less, so it keeps the GIL and builds no array. A sentence is scored an order at a time
-(lm/windows.pxd), and a word by one step of the automaton (lm/backoff.pxd).
+(lm/windows.pxd), and a word by one step of the automaton (single_steps.pxd).
 """
 
 cimport cython
 from cpython.object cimport Py_EQ, Py_GE, Py_GT, Py_LE, Py_LT
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport pow
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr
 from libcpp.vector cimport vector
 
-from quintet_ext.base.simd cimport prefetch
-from quintet_ext.lm.backoff cimport (
-    NO_HISTORY, Automaton, NgramTable, Step, advance, prefetch_node, prefetch_slot, start_state
-)
+from quintet_ext.lm.backoff cimport NO_HISTORY, Automaton, NgramTable, Step, start_state
 from quintet_ext.lm.compact_trie cimport NOWHERE, History, Match, advance_compact
 from quintet_ext.lm.windows cimport score_tokens
+from quintet_ext.pylm.single_steps cimport Walk, allocate_cache, begin_step, finish_step, move_to
 from quintet_ext.text.vocabulary cimport ABSENT, Span, Vocabulary, next_token
 
 from unicodedata import normalize
+
+
+cdef extern from "pylm/ticks.h" nogil:
+    uint64_t ticks "quintet_ticks"() noexcept
+
+cdef enum:
+    # In ticks. A look at the model's file costs as much as two queries. It is taken after any pause in which the
+    # program could have rewritten the file, and now and then for the sake of other programs.
+    PAUSE = 1 << 15
+    BETWEEN_LOOKS = 1 << 20
 
 
 @cython.freelist(64)
@@ -91,11 +99,17 @@ cdef class Queries:
     cdef uint32_t begin, end, unknown, start
     cdef size_t state_limit  # 0 until a model is loaded, so that every state is refused.
     cdef History latest      # In the compact form, that of the last state given out, which is often the next given in.
+    cdef Walk walk           # The same for the binary form.
+    cdef object check_file   # Raises if the mapped file has been overwritten. None if the model is not mapped.
+    cdef uint64_t last_use, last_look
 
     def __init__(self, model):
-        self.table, self.vocabulary = model.table, model.vocabulary
+        self.table, self.vocabulary = model.checked().table, model.vocabulary
+        self.check_file = None if model.watch is None else model.watch.check
         self.begin, self.end, self.unknown = model.begin, model.end, model.unknown
         self.lm, self.latest.node, self.latest.length = self.table.automaton(0), NO_HISTORY, 0
+        self.walk.cache.clear()
+        move_to(&self.lm, &self.walk, NO_HISTORY)
         self.start, self.state_limit = start_state(&self.lm, self.begin, 1), self.lm.state_limit
 
     @property
@@ -165,24 +179,32 @@ def plain_log_prob(Queries queries not None, bytes line not None):
 cdef inline Step step_from(Queries queries, State before, uint32_t word, State after) except *:
     if before.node >= queries.state_limit:
         raise ValueError("the state belongs to another model")
-    cdef Match match
+    cdef Step step
     if queries.lm.orders:
-        match = advance_compact(queries.lm.orders, queries.lm.order, before.node, word, &queries.latest)
-        after.node = match.state
-        return Step(match.log_prob, match.state, match.node)
-    cdef const Automaton* lm = &queries.lm
-    cdef uint32_t state = before.node
-    prefetch(&lm.nodes[word + 1].log_prob)
-    while state != NO_HISTORY:  # The lookups of all the states that the word may back off to overlap.
-        prefetch_slot(lm, state, word)
-        state = lm.nodes[state].shorter
-    state = before.node
-    while state != NO_HISTORY:  # What they find is the next state and its suffixes, which the next call walks.
-        prefetch_node(lm, state, word)
-        state = lm.nodes[state].shorter
-    cdef Step step = advance(lm, before.node, word)
+        step = compact_step(queries, before.node, word)
+    else:
+        step = hashed_step(queries, before.node, word)
     after.node = step.state
     return step
+
+
+cdef inline Step compact_step(Queries queries, uint32_t state, uint32_t word) except *:
+    require_intact(queries)
+    cdef Match match = advance_compact(queries.lm.orders, queries.lm.order, state, word, &queries.latest)
+    return Step(match.log_prob, match.state, match.node)
+
+
+cdef inline Step hashed_step(Queries queries, uint32_t state, uint32_t word) except *:
+    if queries.walk.cache.empty():
+        allocate_cache(&queries.lm, &queries.walk)
+    if state != queries.walk.suffixes[0]:
+        require_intact(queries)
+        move_to(&queries.lm, &queries.walk, state)
+    begin_step(&queries.lm, &queries.walk, word)
+    if require_intact(queries):  # Here the clock is read while memory is awaited anyway.
+        move_to(&queries.lm, &queries.walk, state)
+        begin_step(&queries.lm, &queries.walk, word)
+    return finish_step(&queries.lm, &queries.walk, word)
 
 
 cdef inline uint32_t word_id(Queries queries, Span word) except? 0xFFFFFFFF:
@@ -195,6 +217,22 @@ cdef inline int require_model(Queries queries) except -1:
     if queries.state_limit == 0:
         raise ValueError("the model has not been loaded")
     return 0
+
+
+cdef inline bint require_intact(Queries queries) except -1:
+    """Comes before every read of the table; the words are a copy.
+
+    Gives whether it has looked at the file, in which time another thread may have made queries.
+    """
+    if queries.check_file is None:
+        return False
+    cdef uint64_t now = ticks()
+    cdef bint due = now - queries.last_use >= PAUSE or now - queries.last_look >= BETWEEN_LOOKS
+    if due:
+        queries.check_file()
+        queries.last_look = now
+    queries.last_use = now
+    return due
 
 
 cdef uint32_t unlisted_id(Queries queries, Span word) except? 0xFFFFFFFF:
@@ -215,6 +253,7 @@ cdef int score_text(Queries queries, Span text, bint bos, bint eos, Sentence* sc
     cdef Span word
     cdef size_t at
     require_model(queries)
+    require_intact(queries)
     words.reserve(min(text.length // 2 + 1, <size_t>60))
     while cursor < end:
         word = next_token(&cursor, end)
