@@ -20,7 +20,13 @@ from quintet.io.outputs import write_text
 @command(example="astarparse train train.mrg --dev dev.mrg -o english.model")
 @files_argument
 @shared.model_output_option
-@click.option("--dev", type=shared.INPUT, metavar="FILE", show_default="a slice of the input", help="Trees to tune on.")
+@click.option(
+    "--dev",
+    type=shared.INPUT,
+    metavar="FILE",
+    show_default="none for rich, else a slice of the input",
+    help="Trees to tune on.",
+)
 @click.option(
     "--pcfg",
     type=shared.choice(Pcfg),
@@ -38,7 +44,11 @@ from quintet.io.outputs import write_text
     help="The dependency half; rich scores heads with the network, and the others are the paper's.",
 )
 @click.option(
-    "--weight", type=float, metavar="W", show_default="tuned; 1 for the paper's", help="Of the dependency half."
+    "--weight",
+    type=float,
+    metavar="W",
+    show_default="tuned; 0.6 for rich without --dev; 1 for the paper's",
+    help="Of the dependency half.",
 )
 @click.option("--epochs", type=int, metavar="N", show_default="by size", help="The network's passes over the trees.")
 @click.option("--networks", type=int, metavar="N", show_default="1 or 2, by size", help="Average N networks.")

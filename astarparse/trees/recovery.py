@@ -1,7 +1,7 @@
 """Reads on after a bad tree, for `--on-error skip`, and keeps as many of its neighbours as can be told from it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,7 +10,6 @@ from quintet.errors import DataError, warn
 from quintet.io.decoding import check_utf8
 from quintet.io.framing import Block
 
-_INDENTED = re.compile(rb"\n*[ \t]+[()]")
 _BETWEEN_TREES = re.compile(rf"(?s:{COMMENT.pattern})|{HEADER.pattern}".encode(), re.MULTILINE)
 _COMMENT_OR_TREE = re.compile(rf"{COMMENT.pattern}|(?<=\n)(\()".encode(), re.MULTILINE | re.DOTALL)
 
@@ -53,18 +52,3 @@ def _pieces(record: Block) -> Iterator[Block]:
 def _left_open(data: bytes) -> int:
     bare = _BETWEEN_TREES.sub(b"", data)
     return bare.count(b"(") - bare.count(b")")
-
-
-def with_indented_rest(records: Iterable[Block]) -> Iterator[Block]:
-    """A ')' too many ends a record early. The indented lines after it are joined to it, so that all is skipped."""
-    whole: Block | None = None
-    rest: list[bytes] = []
-    for record in records:
-        if whole and _INDENTED.match(record.data) and not _INDENTED.match(whole.data):
-            rest.append(record.data)
-            continue
-        if whole:
-            yield replace(whole, data=b"".join([whole.data, *rest]))
-        whole, rest = record, []
-    if whole:
-        yield replace(whole, data=b"".join([whole.data, *rest]))

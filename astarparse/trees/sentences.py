@@ -31,7 +31,8 @@ _TREE_START = re.compile(
     rb"\s*\((?:\s*\(|[^\s()]+\s+\()[^\s()]+(?:\s+\(|\s+[^\s()]+\))|\s*\((?:ROOT|TOP)?[ \t]*\n\s*\(\S"
 )
 _OPENS_WITH_COMMENT = re.compile(rb"\s*/(?:~?\*|/)")
-_WRAPPED_TREE = re.compile(rb"^\( *\([^\s()]+\s+(?:\(|[^\s()]+\))", re.MULTILINE)
+_CORPUSSEARCH = re.compile(rb"^(?:\( *\([^\s()]+\s+(?:\(|[^\s()]+\))|/~\*$|PREFACE:)", re.MULTILINE)
+"""A tree in an unlabelled bracket, or a comment of a result file."""
 _NOT_SENTENCES = ("a CoNLL", "an ARPA", "a TMX")
 
 
@@ -50,7 +51,9 @@ class Words:
     """With the id, what a parse keeps of the tree that the sentence came from."""
 
     def check(self) -> None:
-        if isinstance(self.words, str) or any(split_tokens(word) != [word] for word in self.words):
+        if isinstance(self.words, str):
+            raise DataError("found a string, expected a list of tokens; for raw text, call parse_text")
+        if any(split_tokens(word) != [word] for word in self.words):
             raise DataError("found an empty word or one with a blank, expected a list of tokens")
         if self.tags is not None and len(self.tags) != len(self.words):
             raise DataError(f"found {len(self.tags)} tags, expected one for each of the {len(self.words)} words")
@@ -65,7 +68,7 @@ class Words:
 def detect_format(source: Source) -> InputFormat:
     """Trees are unmistakable. Tags and running text are not, so they need `--from`."""
     head = source.head()
-    if _TREE_START.match(head) or (_OPENS_WITH_COMMENT.match(head) and _WRAPPED_TREE.search(head)):
+    if _TREE_START.match(head) or (_OPENS_WITH_COMMENT.match(head) and _CORPUSSEARCH.search(head)):
         return "ptb"
     if (kind := looks_like(head)) and kind.startswith(_NOT_SENTENCES):
         message = f"found what looks like {kind}, expected a tokenised sentence a line; or give --from tokens"

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from astarparse.options import TrainOptions
 from astarparse.trees.cleaning import Cleaner
 from astarparse.trees.head_learning import fitting_rules, learn_rules
 from astarparse.trees.heads import HeadRules
-from astarparse.trees.recovery import sound_trees, with_indented_rest
+from astarparse.trees.recovery import sound_trees
 from astarparse.trees.tree import ROOT, ROOT_LABELS, Tree, model_form
 from astarparse.trees.treebank import TREES, Located, Treebank, read_treebank, treebank_files
 from quintet.errors import DataError, UsageError, warn
@@ -73,9 +74,8 @@ def _skipping_bad_trees(treebank: Treebank, encoding: str | None) -> Iterator[Lo
     kept = skipped = 0
     for file in treebank_files(treebank):
         with open_text(file, encoding) as source:
-            blocks = source.unchecked_blocks(TREES, BLOCK_SIZE)
-            for record in with_indented_rest(record for block in blocks for record in block.records(TREES)):
-                for located in sound_trees(record):
+            for block in source.unchecked_blocks(TREES, BLOCK_SIZE):
+                for located in chain.from_iterable(map(sound_trees, block.records(TREES))):
                     if located is None:
                         skipped += 1
                     else:

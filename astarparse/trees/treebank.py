@@ -22,6 +22,8 @@ Treebank: TypeAlias = Readable | list[Readable] | tuple[Readable, ...]
 MAX_DEPTH = 10_000
 TREE_SUFFIXES = (".mrg", ".ptb", ".tree", ".trees", ".parse", ".penn", ".psd", ".fid")
 
+_MAX_REST = 1000
+"""So many lines after a tree are searched for its rest. The limit lets a file of indented trees stream."""
 _TOKEN = re.compile(r"\(\s*+([^\s()]*+)\s*+(?:([^\s()]++)\s*+\))?|\)|[^\s()]++", re.ASCII)
 HEADER = re.compile(r"^(?:#|\*x\*|%%|;;|//|<).*", re.MULTILINE)
 """Comments, and the copyright banners and SGML lines that some treebanks put between their trees."""
@@ -31,14 +33,24 @@ _FIRST_BRACKET = re.compile(rf"{COMMENT.pattern}|^[ \t]*(\(|/~?\*)", re.MULTILIN
 
 
 class _Trees(Framing):
-    """A record ends with the line that closes its brackets, or before a line that can only begin a new tree."""
+    """A record ends with the line that closes its brackets, or before a line that can only begin a new tree.
+
+    After a ')' too many the brackets close early, so the tree's remaining lines are joined to the record. That needs a
+    sight of the first of them: where the data stops with the closing line, the record ends, as a coprocess requires.
+    """
 
     _NEW_TREE = re.compile(rb"\((?:[ \t]*+[(\n]|(?:ROOT|TOP)\s)")
     _HEADER = re.compile(HEADER.pattern.encode())
     _COMMENT = re.compile(COMMENT.pattern.encode(), re.MULTILINE | re.DOTALL)
 
     def ends(self, data: bytes) -> Iterator[int]:
-        depth = start = 0
+        return self._ends(data, final=True)
+
+    def last_end(self, data: bytes) -> int:
+        return max(self._ends(data, final=False), default=0)
+
+    def _ends(self, data: bytes, final: bool) -> Iterator[int]:
+        depth = start = indent = 0
         while end := data.find(b"\n", start) + 1:
             line = data[start:end]
             if depth and self._NEW_TREE.match(line):
@@ -50,10 +62,39 @@ class _Trees(Framing):
                     return
                 line = data[comment.end() : end]
             if depth or (line.strip() and not self._HEADER.match(line)):
+                indent = indent if depth else _indent(line)
                 depth = max(0, depth + line.count(b"(") - line.count(b")"))
+                if not depth and data[end : end + 1] in (b" ", b"\t", b")"):
+                    end, is_settled = _rest_of_tree(data, end, indent)
+                    if not (is_settled or final):
+                        return
                 if not depth:
                     yield end
             start = end
+
+
+def _indent(line: bytes) -> int:
+    return len(line) - len(line.lstrip(b" \t"))
+
+
+def _rest_of_tree(data: bytes, start: int, indent: int) -> tuple[int, bool]:
+    """Where a tree that closed at `start` really ends, and whether further data could not change that.
+
+    Of the lines that follow with a deeper indent than its own, it takes those up to the last ')' that closes nothing.
+    """
+    tree_end, depth = start, 0
+    for _ in range(_MAX_REST):
+        if not (end := data.find(b"\n", start) + 1):
+            return tree_end, False
+        line = data[start:end]
+        first = line.lstrip()[:1]
+        if first in (b"", b"/") or (first != b")" and _indent(line) <= indent):
+            break
+        depth += line.count(b"(") - line.count(b")")
+        if depth < 0:
+            tree_end, depth = end, 0
+        start = end
+    return tree_end, True
 
 
 TREES: Framing = _Trees()
@@ -166,6 +207,9 @@ class _Reader:
         if token[0] == ")":
             return self._error("found a ')' too many in the tree that begins here; mend it", self._first_line())
         line = self._line_at(token.start())
+        if path and path[-1].label.isdigit():
+            remedy = "if the numbers are CorpusSearch's, search again without print_indices"
+            return self._error(f"found the number {path[-1].label} before {excerpt(token[0])}; {remedy}", line)
         if path:
             expected = "expected (TAG word); give each word a tag, and write a bracket in a word as -LRB- or -RRB-"
             return self._error(f"found {excerpt(token[0])} inside ({path[-1].label} ...), {expected}", line)

@@ -2,6 +2,8 @@ import pytest
 
 from astarparse import TrainOptions, train_model
 from astarparse.trees.training_set import TrainingSet
+from astarparse.trees.treebank import TREES as FRAMING
+from quintet import DataError
 from tests.astarparse.helpers import converted, parsed, stream
 
 SKIP = {"on_error": "skip"}
@@ -36,3 +38,42 @@ def test_the_warning_gives_the_lines_that_were_lost(caplog):
 def test_the_phrases_of_an_unindented_tree_do_not_become_trees():
     text = "(ROOT\n(S\n(NP (NN a))\n(VP (VB b)))\n(NP (NN c))\n"
     assert converted(text, records=SKIP) == "(())\n(ROOT (NP (NN c)))\n"
+
+
+SURPLUS = {
+    "before the id": "( (IP-MAT (NP-SBJ (N b)))\n\t  (VBD c))\n  (ID X,.2))\n",
+    "two": "( (IP-MAT (NP-SBJ (N b))))\n\t  (VBD c)\n\t  (. .)) (ID X,.2))\n",
+    "in the first line": "(S (NP (NN b)))\n   (VP (VB c)\n       (NN d))\n   (. .))\n",
+    "on a line of its own": "(S (NP (NN b))\n   (VP (VB c)))\n)\n",
+}
+
+
+@pytest.mark.parametrize("between", ["", "\n"])
+@pytest.mark.parametrize("bad", SURPLUS.values(), ids=SURPLUS)
+def test_a_tree_with_a_surplus_bracket_is_one_bad_record(bad, between, caplog):
+    text, first = between.join([TREES[0], bad, TREES[4]]), 2 + len(between)
+    assert converted(text, target_format="tokens", records=SKIP) == "a\n\ne\n"
+    assert f"skipped lines {first} to {first + len(bad.splitlines()) - 1}: found a ')' too many" in caplog.text
+    with pytest.raises(DataError, match="too many") as raised:
+        converted(text)
+    assert raised.value.line == first
+
+
+@pytest.mark.parametrize("bad", SURPLUS.values(), ids=SURPLUS)
+def test_a_block_does_not_end_inside_a_tree_whose_rest_has_begun_to_arrive(bad):
+    whole = TREES[0] + bad + TREES[4]
+    data = (whole + TREES[0]).encode()
+    sizes = [size for size in range(len(data)) if data[size - 1 : size] != b"\n"]
+    assert {FRAMING.last_end(data[:size]) for size in sizes} == {0, len(TREES[0]), len(whole)}
+
+
+def test_sound_trees_with_an_indent_stay_records_of_their_own():
+    text = "(NP (NN a))\n" + " (NP (NN b))\n" * 2000
+    assert FRAMING.count(text.encode()) == 2001 and FRAMING.last_end(text.encode()) == len(text)
+
+
+def test_a_result_file_with_numbered_nodes_is_refused_and_not_parsed_as_sentences():
+    model = train_model(stream(TREES[0]), options=TrainOptions(pcfg="basic"))
+    with pytest.raises(DataError, match="found the number 1 before 'IP-MAT'") as raised:
+        parsed(model, "/*\nPREFACE:\n*/\n/~*\na\n*~/\n(0  (1 IP-MAT (2 N a))\n    (4 ID X,.1))\n")
+    assert raised.value.line == 7
