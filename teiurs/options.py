@@ -15,6 +15,25 @@ Table: TypeAlias = Literal["mentions", "relations", "chains"]
 Match: TypeAlias = Literal["exact", "partial", "head"]
 
 
+class Turns:
+    """Shares the records of a file among the processes of `convert -j`. This base gives them all to one."""
+
+    def is_mine(self) -> bool:
+        """Whether this process reads the part of the file that has been reached."""
+        return True
+
+    def takes(self, position: int) -> bool:
+        """Is told the offset of each record in turn, and says whether to parse it."""
+        return True
+
+    def note_document(self) -> None:
+        """Is told of each document that this process finds."""
+
+    def found_elsewhere(self) -> bool:
+        """At the end of a file: whether another process has found a document in it."""
+        return False
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     format: str | None = None
@@ -28,6 +47,7 @@ class ReadOptions:
     """Whether to check the markup too, and to keep broken annotations for `validate` and `repair`."""
     on_companion: Callable[[Path], object] = lambda _path: None
     """Is told of each file that is read beside the one that was named."""
+    turns: Turns = field(default_factory=Turns)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ Entities that the file itself defines are expanded. Repeated and malformed `xml:
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import Any, TypeAlias
 
@@ -54,22 +54,33 @@ def parse_xml(data: bytes, name: str, encoding: str | None = None) -> Element:
         raise _malformed(error, name, text) from None
 
 
-def iter_xml(chunks: Iterable[bytes], name: str, tags: Iterable[str], encoding: str | None = None) -> Iterator[Element]:
-    """Each element with one of these local names, as it ends. The tree forgets it once the next such sibling ends."""
+def iter_xml(
+    chunks: Iterable[bytes],
+    name: str,
+    tags: Iterable[str],
+    encoding: str | None = None,
+    recut: Callable[[Iterator[bytes]], Iterator[bytes]] = iter,
+    *,
+    forget: bool = True,
+) -> Iterator[Element]:
+    """Each element with one of these local names, as it ends.
+
+    With `forget`, the tree drops it once the next such sibling ends. `recut` turns the UTF-8 into the parser's input.
+    """
     wanted = [f"{{*}}{tag}" for tag in tags]
     parser = _parser(etree.XMLPullParser, events=["end"], tag=wanted)
     head = b""
     try:
-        for chunk in chain(filter(None, _utf8(chunks, name, encoding)), [b""]):
+        for chunk in chain(filter(None, recut(_utf8(chunks, name, encoding))), [b""]):
             head = head or chunk
             if chunk:
                 parser.feed(chunk)
             else:
                 parser.close()
-            _refuse_skipped_entities(parser, name)
+            _refuse_lesser_errors(parser, name)
             for _, element in parser.read_events():
                 yield element
-                for earlier in list(element.itersiblings(element.tag, preceding=True)):
+                for earlier in list(element.itersiblings(element.tag, preceding=True)) if forget else ():
                     element.getparent().remove(earlier)
     except etree.XMLSyntaxError as error:
         raise _malformed(error, name, head) from None
@@ -111,10 +122,10 @@ def text_of(element: Element) -> str:
     return "".join(map(str, element.itertext())) if len(element) else element.text or ""
 
 
-def _refuse_skipped_entities(parser: Any, name: str) -> None:
-    """In a file that names a DTD, an unknown entity does not stop the parser, which leaves it out."""
+def _refuse_lesser_errors(parser: Any, name: str) -> None:
+    """The parser goes on after an undeclared prefix, and in a file that names a DTD, after an unknown entity."""
     for entry in parser.feed_error_log:
-        if "UNDECLARED_ENTITY" in entry.type_name:
+        if "UNDECLARED_ENTITY" in entry.type_name or entry.level_name == "ERROR":
             raise _explained(entry.message, entry.type_name, name, entry.line)
 
 

@@ -87,15 +87,18 @@ def read_file(file: Readable, options: ReadOptions) -> Iterator[Document]:
         form = FORMATS[name := format_of(source)]
         if options.shard and options.shard.number > 1 and not form.joins:
             return  # Such a file is one record.
+        if not (options.turns.is_mine() or form.joins or source.root == "teiCorpus"):
+            return
         count = 0
         for document in form.read(source):
             count += 1
+            options.turns.note_document()
             document.source_format = name
             document.holds = form.holds if document.holds is None else document.holds
             with skipping(options):
                 _check_recognised(document, source)
                 yield _finished(document, options)
-        if not count and not options.shard:
+        if not count and not options.shard and not options.turns.found_elsewhere():
             found = "no document; check the file and --from" if source.head.strip() else EMPTY_FILE
             raise DataError(f"found {found}", source.name)
 

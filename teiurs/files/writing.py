@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from quintet.checks import check_choice
 from quintet.errors import DataError, UsageError, warn
@@ -15,21 +16,21 @@ from quintet.io.binary import Readable, name_of
 from quintet.io.outputs import Writable, check_output, format_suffix, open_output
 from quintet.io.records import RecordOptions
 from quintet.reporting.progress import progress
-from quintet.runtime.parallel import ordered_map
 from teiurs.document.coreference import chains, without_singletons
 from teiurs.document.model import Document
 from teiurs.files import reading
-from teiurs.files.destinations import Folder, encoded, is_folder, safe_stem, write_beside
-from teiurs.files.workers import forked_map
+from teiurs.files.destinations import Folder, encoded, is_folder, write_beside
+from teiurs.files.placing import Claim, Entry, Job, Place, claim_of, in_corpus, in_sequence
 from teiurs.formats import FORMATS, WRITABLE, csv
 from teiurs.formats.common.detection import PCC_LAYERS
 from teiurs.formats.common.losses import describe
 from teiurs.formats.common.sources import stem_of
 from teiurs.formats.common.targets import Files, Target
-from teiurs.formats.corefud.joining import fields_for, with_entities_apart, with_names_apart
+from teiurs.formats.tei.corpus import CORPUS_CLOSING
 from teiurs.options import ReadOptions, WriteOptions
 
-Job = tuple[Document, Target]
+if TYPE_CHECKING:
+    from teiurs.files.workers import Workers
 
 _DEFAULTS, _RECORDS = WriteOptions(), RecordOptions()
 _UNFREED: list[object] = []
@@ -41,9 +42,11 @@ def write(
 ) -> Counter[str]:
     """Writes to a file, a stream or a folder. Returns what was lost, and warns of it."""
     writer, documents = _Writer(target_format, options, RecordOptions(output=output)), reading.documents_of(corpus)
-    if is_folder(output, writer.several_files):
-        return writer.to_folder((document.name, document) for document in documents)
-    return writer.to_file(documents)
+    with _rare_collections():
+        if is_folder(output, writer.several_files):
+            return writer.to_folder((entry[0].name, entry) for entry in writer.entries(documents))
+        writer.joined_as = writer.name
+        return writer.to_file(writer.entries(documents))
 
 
 def convert_file(
@@ -77,17 +80,22 @@ def _convert(files: reading.Files, how: ReadOptions, writer: "_Writer", records:
     writer.consumes = True
     apart = bool(records.shard) and not writer.form.joins
     many = len(named) > 1 or any(os.path.isdir(name_of(file)) for file in named)
-    if is_folder(records.output, many or apart or writer.several_files):
-        return writer.to_folder(chain.from_iterable(_with_stems(file, own) for file, own in found))
-    if apart:
+    to_folder = is_folder(records.output, many or apart or writer.several_files)
+    if apart and not to_folder:
         raise UsageError(f"files in the format {writer.name} cannot be joined, so --shard needs a folder for -o")
-    return writer.to_file(chain.from_iterable(reading.read_file(file, own) for file, own in found))
+    writer.joined_as = None if to_folder else writer.name
+    with _rare_collections(), writer.working_on(found):
+        if to_folder:
+            return writer.to_folder(
+                chain.from_iterable(_with_stems(writer.read(file, own), file, own) for file, own in found)
+            )
+        return writer.to_file(chain.from_iterable(writer.read(file, own) for file, own in found))
 
 
-def _with_stems(file: Readable, options: ReadOptions) -> Iterator[tuple[str, Document]]:
-    documents, stem = reading.read_file(file, options), stem_of(name_of(file))
-    first = list(islice(documents, 0 if options.shard or file == "-" or stem in PCC_LAYERS else 2))
-    return iter([(stem, first[0])]) if len(first) == 1 else ((d.name, d) for d in chain(first, documents))
+def _with_stems(entries: Iterator[Entry], file: Readable, options: ReadOptions) -> Iterator[tuple[str, Entry]]:
+    stem = stem_of(name_of(file))
+    first = list(islice(entries, 0 if options.shard or file == "-" or stem in PCC_LAYERS else 2))
+    return iter([(stem, first[0])]) if len(first) == 1 else ((entry[0].name, entry) for entry in chain(first, entries))
 
 
 @contextmanager
@@ -115,12 +123,35 @@ class _Writer:
         self.consumes = False
         """Whether nobody else holds the documents."""
         self.several_files = self.form.several_files or options.place == "external"
+        self.joined_as: str | None = None
+        """Its format, if the documents go into one file."""
+        self._workers: Workers | None = None
 
-    def to_folder(self, documents: Iterable[tuple[str, Document]]) -> Counter[str]:
+    @contextmanager
+    def working_on(self, files: list[tuple[Readable, ReadOptions]]) -> Iterator[None]:
+        """Starts the workers of `-j`. The files must then be read in this order."""
+        if self._records.jobs == 1:
+            yield
+            return
+        from teiurs.files.workers import started
+
+        with started(files, self._records.jobs, self._claim, self._render) as self._workers:
+            yield
+
+    def read(self, file: Readable, options: ReadOptions) -> Iterator[Entry]:
+        return self._workers.entries(options) if self._workers else self.entries(reading.read_file(file, options))
+
+    def entries(self, documents: Iterable[Document]) -> Iterator[Entry]:
+        return ((self._claim(document), document) for document in documents)
+
+    def _claim(self, document: Document) -> Claim:
+        return claim_of(document, self.joined_as)
+
+    def to_folder(self, entries: Iterable[tuple[str, Entry]]) -> Counter[str]:
         folder = Folder(Path(name_of(self._records.output)), self.inputs, self.form.shared)
-        with _rare_collections():
-            for files in self._rendered((d, Target(self._options, folder.stem(name))) for name, d in documents):
-                folder.write({name: encoded(self._header) + encoded(text) for name, text in files.items()})
+        jobs = ((document, Place(Target(self._options, folder.stem(name)))) for name, (_, document) in entries)
+        for files in self._rendered(jobs):
+            folder.write({name: encoded(self._header) + encoded(text) for name, text in files.items()})
         self._describe_folder(folder.path)
         return self._losses
 
@@ -130,26 +161,25 @@ class _Writer:
 
             write_configuration(folder)
 
-    def to_file(self, documents: Iterator[Document]) -> Counter[str]:
+    def to_file(self, entries: Iterator[Entry]) -> Counter[str]:
         write_to = self._beside if self.several_files else self._stream
-        with _rare_collections():
-            write_to(documents, self._records.output)
+        write_to(entries, self._records.output)
         return self._losses
 
-    def _only(self, documents: Iterator[Document]) -> Iterator[Document]:
-        first = list(islice(documents, 2))
+    def _only(self, entries: Iterator[Entry]) -> Iterator[Entry]:
+        first = list(islice(entries, 2))
         if first[1:]:
             raise UsageError(f"a file in the format {self.name} holds one document; give a folder, as in -o out/")
         return iter(first)
 
-    def _beside(self, documents: Iterator[Document], output: Writable) -> None:
+    def _beside(self, entries: Iterator[Entry], output: Writable) -> None:
         if not isinstance(output, str | os.PathLike) or output == "-":
             raise UsageError(f"this form of {self.name} takes several files a document; give a folder, as in -o out/")
         check_output(output)
         archive = self.name == "txm" and format_suffix(output) in (".urs", ".zip")
         stem = stem_of(os.fspath(output))
         target = Target(self._options, os.fsencode(stem).decode(errors="replace") if archive else stem, archive=archive)
-        for files in self._rendered((document, target) for document in self._only(documents)):
+        for files in self._rendered((document, Place(target)) for _, document in self._only(entries)):
             if archive:
                 from teiurs.formats.editors.txm import write_archive
 
@@ -158,9 +188,9 @@ class _Writer:
                 write_beside(files, Path(output), self.inputs, self.form.shared)
         self._describe_folder(Path(output).parent)
 
-    def _stream(self, documents: Iterator[Document], output: Writable) -> None:
+    def _stream(self, entries: Iterator[Entry], output: Writable) -> None:
         with open_output(output) as stream:
-            opening, closing, jobs = self._frame(documents)
+            opening, closing, jobs = self._frame(entries)
             for files in self._rendered(jobs):
                 for text in opening, *files.values():
                     stream.write(encoded(text))
@@ -168,28 +198,17 @@ class _Writer:
                 opening = ""
             stream.write(encoded(opening + closing))
 
-    def _frame(self, documents: Iterator[Document]) -> tuple[str, str, Iterator[Job]]:
-        """What stands before and after the documents. Several TEI documents make a <teiCorpus>."""
-        first = list(islice(documents, 2 if self.name == "tei" else 0))
-        documents = chain(first, documents)
+    def _frame(self, entries: Iterator[Entry]) -> tuple[str, str, Iterator[Job]]:
+        """What stands before and after the documents. Several TEI documents make a <teiCorpus>, opened by the first."""
+        first = list(islice(entries, 2 if self.name == "tei" else 0))
+        entries = chain(first, entries)
         if first[1:]:
-            from teiurs.formats.tei.writing.writer import corpus_frame, corpus_members
-
-            return *corpus_frame(first[0]), corpus_members(with_entities_apart(documents), first[0].file, self._options)
-        documents = documents if self.form.joins else self._only(documents)
-        return self._header if self._records.writes_header else "", "", self._jobs(documents)
-
-    def _jobs(self, documents: Iterator[Document]) -> Iterator[Job]:
-        fields = None
-        for document in with_entities_apart(with_names_apart(documents)) if self.name == "corefud" else documents:
-            fields = fields or fields_for(document)
-            yield document, Target(self._options, safe_stem(document.name), entity_fields=fields)
+            return "", CORPUS_CLOSING, in_corpus(entries, first[0][0].file, self._options)
+        jobs = in_sequence(entries if self.form.joins else self._only(entries), self._options, self.name == "corefud")
+        return self._header if self._records.writes_header else "", "", jobs
 
     def _rendered(self, jobs: Iterable[Job]) -> Iterator[Files]:
-        """A pipe is converted in this process, so that each document is answered as it comes."""
-        results: Iterator[tuple[Files, Counter[str]]] = ordered_map(self._render, jobs)
-        if self._records.jobs > 1 and all(path.is_file() for path in self.inputs):
-            results = forked_map(self._render, jobs, lambda job: len(job[0].tokens), self._records.jobs)
+        results = self._workers.rendered(jobs) if self._workers else (self._render(job) for job in jobs)
         with progress(f"writing {self.name}", unit="documents") as advance:
             for files, losses in results:
                 self._losses.update(losses)
@@ -199,7 +218,7 @@ class _Writer:
             warn(f"lost in writing {self.name}: {describe(self._losses)}")
 
     def _render(self, job: Job) -> tuple[Files, Counter[str]]:
-        document, target = job
+        document, target = job[1].fit(job[0]), job[1].target
         self.latest, target.consumes = document, self.consumes
         target.lose_all(document.unread.items())
         if not self._options.singletons:

@@ -18,13 +18,17 @@ class Rows:
 class Survey:
     ids: list[str]
     """The values of xml:id."""
-    pointers: list[str]
-    """The values of other attributes that hold a #."""
+    joined_ids: str
+    """The same, each after a NUL."""
+    pointers: str
+    """The values of other attributes that hold a #, each after a blank. They are collected only on request."""
     plain_ids: bool
     """Whether all ids are XML names in ASCII."""
     plain_attributes: bool
-    """Whether none is `id` or has a namespace other than XML's. Without `collect`, only this is found."""
-    def __init__(self, element: _Element, collect: bool = ...) -> None: ...
+    """Whether none is `id` or has a namespace other than XML's."""
+    in_namespaces: bool
+    """Whether each element is in a namespace."""
+    def __init__(self, element: _Element, pointers: bool = ...) -> None: ...
 
 class StandOff:
     groups: list[tuple[_Element, Rows]]

@@ -7,6 +7,7 @@ pointers, so it must not be used once its elements have been removed from the tr
 from quintet_ext.teiurs.tei_tree cimport Place, Transcript  # Before lxml's headers; tei_tree.pxd says why.
 
 from libc.string cimport strchr, strlen, strncmp
+from libcpp.string cimport string
 from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Document, _Element, elementFactory, import_lxml__etree
 from lxml.includes.tree cimport xmlAttr, xmlNode
@@ -144,21 +145,42 @@ cdef class StandOff:
         return plain_text(value) if value and is_named(value, "string") and not element_from(value.next) else None
 
 
+cdef inline bint is_xml_id(const xmlAttr* attribute) noexcept:
+    return same(<const char*>attribute.name, "id") and in_xml_namespace(attribute)
+
+
+cdef inline bint in_xml_namespace(const xmlAttr* attribute) noexcept:
+    return attribute.ns and attribute.ns.prefix and same(<const char*>attribute.ns.prefix, "xml")
+
+
 cdef class Survey:
     """The ids and pointers in the attributes of an element and its descendants."""
 
-    cdef readonly list ids, pointers
-    cdef readonly bint plain_ids, plain_attributes
+    cdef readonly bint plain_ids, plain_attributes, in_namespaces
 
-    cdef bint _collects
+    cdef string _ids, _pointers  # Each item follows a zero byte, or a blank.
+    cdef bint _takes_pointers
 
-    def __init__(self, _Element element not None, bint collect=True):
-        self._collects = collect
-        self.ids, self.pointers, self.plain_ids, self.plain_attributes = [], [], True, True
+    def __init__(self, _Element element not None, bint pointers=False):
+        self._takes_pointers = pointers
+        self.plain_ids = self.plain_attributes = self.in_namespaces = True
         self._visit(element._c_node)
+
+    @property
+    def joined_ids(self):
+        return self._ids.decode("utf-8")
+
+    @property
+    def ids(self):
+        return self.joined_ids.split("\0")[1:]
+
+    @property
+    def pointers(self):
+        return self._pointers.decode("utf-8")
 
     cdef int _visit(self, xmlNode* node) except -1:
         cdef const xmlAttr* attribute = node.properties
+        self.in_namespaces &= node.ns != NULL
         while attribute:
             self._note(attribute)
             attribute = attribute.next
@@ -168,16 +190,15 @@ cdef class Survey:
             child = element_from(child.next)
         return 0
 
-    cdef int _note(self, const xmlAttr* attribute) except -1:
-        cdef const char* value = value_of(attribute)
-        cdef bint is_id = same(<const char*>attribute.name, "id")
-        cdef bint is_xml = attribute.ns and attribute.ns.prefix and same(<const char*>attribute.ns.prefix, "xml")
-        if not self._collects:
-            pass
-        elif is_id and is_xml:
-            self.ids.append(decoded(value))
-            self.plain_ids &= is_plain_name(value)
-        elif strchr(value, c'#'):
-            self.pointers.append(decoded(value))
-        self.plain_attributes &= is_xml or not (is_id or attribute.ns)
+    cdef inline int _note(self, const xmlAttr* attribute) except -1:
+        if is_xml_id(attribute):
+            self._ids.push_back(0)
+            self._ids.append(value_of(attribute))
+            self.plain_ids &= is_plain_name(value_of(attribute))
+            return 0
+        if self._takes_pointers and strchr(value_of(attribute), c'#'):
+            self._pointers.push_back(c' ')
+            self._pointers.append(value_of(attribute))
+        if attribute.ns or same(<const char*>attribute.name, "id"):
+            self.plain_attributes &= in_xml_namespace(attribute)
         return 0

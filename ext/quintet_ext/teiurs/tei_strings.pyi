@@ -21,3 +21,6 @@ def with_prefix(data: bytes, prefix: str, kept: Set[str]) -> bytes:
 
 def with_neighbours(data: bytes, before: dict[str, str], after_end: dict[str, str]) -> bytes:
     """With some XML straight before, or after, the element that has each id."""
+
+def next_landmark(data: bytes, start: int) -> int:
+    """The offset of the next `<!`, `<?`, tag of a TEI element, or tag whose name is cut off; else the data's length."""

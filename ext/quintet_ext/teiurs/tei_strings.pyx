@@ -1,9 +1,10 @@
-"""The loops of the TEI writer that run once for each word or id, over serialised XML.
+"""The loops that run once for each word, id or tag of serialised XML.
 
 `word_elements` marks up a stretch of tokens. `with_prefix` renames ids in two scans of well-formed XML whose attribute
 values stand in double quotes: the first collects the xml:id values, and the second copies the bytes, with the prefix
 before each such id and before each name in a local pointer (`#w1`, `#range(a1,a2)`) that is one of them.
-`with_neighbours` makes one such scan, with a stack of what must follow each open element.
+`with_neighbours` makes one such scan, with a stack of what must follow each open element. `next_landmark` serves the
+reader: it hops from one `<` to the next, to find the members of a corpus without parsing them.
 """
 
 from libc.string cimport memchr, strchr, strncmp, strstr
@@ -137,3 +138,19 @@ def with_neighbours(bytes data not None, dict before not None, dict after_end no
         at = strchr(at, c'<')
     result.append(done)
     return result
+
+
+def next_landmark(bytes data not None, Py_ssize_t start):
+    cdef const char* text = data
+    cdef const char* end = text + len(data)
+    cdef const char* at = text + min(max(start, 0), len(data))
+    cdef const char* tag
+    while True:
+        tag = <const char*>memchr(at, c'<', end - at)
+        if not tag or tag[1] == c'!' or tag[1] == c'?':
+            return tag - text if tag else len(data)
+        at = tag + 1 + (tag[1] == c'/')
+        while <unsigned char>at[0] > c' ' and at[0] != c'>' and at[0] != c'/':
+            at += 1
+        if at == end or (at - tag > 3 and strncmp(at - 3, "TEI", 3) == 0 and (at - 4)[0] in b"</:"):
+            return tag - text

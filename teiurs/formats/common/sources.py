@@ -152,8 +152,12 @@ class Input:
     def records(self, framing: Framing, parse: Callable[[Block], Iterable[Document]]) -> Iterator[Document]:
         """The documents of a file of many, or of its shard, one at a time."""
         source = Source(self.stream, self.options.encoding or _text_encoding(self.stream.head(), self.name))
+        position = 0
         for block in selected_blocks(source, framing, RecordOptions(shard=self.options.shard)):
             for record in block.records(framing):
+                is_wanted, position = self.options.turns.takes(position), position + len(record.data)
+                if not is_wanted:
+                    continue
                 with skipping(self.options):
                     check_utf8(record.data, record.name, record.line)
                     if not record.data.isspace():

@@ -37,8 +37,8 @@ class Target:
     """What its files are called, before their suffixes."""
     member: int = 0
     """Its number, from 1, if it shares an XML file with other documents. Its ids then begin with that."""
-    kept_ids: Set[str] = frozenset()
-    """But for these, which it had in the same corpus, and which no earlier document has."""
+    taken_ids: Set[str] | None = None
+    """If it was read from the same corpus it keeps its ids instead, but for these, which earlier documents have."""
     archive: bool = False
     """Whether its files go into a zip."""
     losses: Counter[str] = field(default_factory=Counter)

@@ -1,14 +1,14 @@
 """Keeps ids apart where documents are joined: in CorefUD, those of entities and sentences hold for the whole file."""
 
 import re
-from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
+from typing import TypeAlias
 
 from quintet.errors import warn
 from teiurs.document.coreference import is_chain
 from teiurs.document.ids import Ids
-from teiurs.document.model import Document, Sentence
+from teiurs.document.model import Document
 from teiurs.document.pieces import rename
 from teiurs.formats.corefud import (
     DECLARATION,
@@ -18,6 +18,9 @@ from teiurs.formats.corefud import (
     is_valid_declaration,
     sentence_stem,
 )
+
+SentenceId: TypeAlias = tuple[int, int, str]
+"""The index of a sentence, that of one of its comments, and the id which the comment gives."""
 
 _MEMBER_PREFIX = re.compile(r"d\d+\.")
 _SENTENCE_ID = re.compile(r"# ?sent_id ?= ?(\S+)")
@@ -35,55 +38,84 @@ def entity_id(document: Document, chain: str) -> str:
     return chain[prefix.end() :] if prefix else chain
 
 
-def with_entities_apart(documents: Iterable[Document]) -> Iterator[Document]:
+def entity_ids(document: Document) -> dict[str, str]:
+    """The ids that hold beyond the document, by the ids of their chains."""
+    schemas = document.schemas if has_file_ids(document) else []
+    return {schema.id: entity_id(document, schema.id) for schema in schemas if is_chain(schema.type)}
+
+
+def with_entity_ids(document: Document, names: dict[str, str]) -> Document:
+    if names:
+        schemas = [replace(schema, id=names.get(schema.id, schema.id)) for schema in document.schemas]
+        rename(document := replace(document, schemas=schemas, relations=list(map(copy, document.relations))), names)
+    return document
+
+
+def sentence_ids(document: Document) -> list[SentenceId]:
+    return [
+        (index, place, match[1])
+        for index, sentence in enumerate(document.sentences)
+        if isinstance(comments := sentence.features.get("comments"), list)
+        for place, line in enumerate(comments)
+        if (match := _SENTENCE_ID.fullmatch(str(line)))
+    ]
+
+
+def with_sentence_ids(document: Document, ids: list[SentenceId]) -> Document:
+    sentences = list(document.sentences)
+    for index, place, name in ids:
+        comments = list(sentences[index].features["comments"])
+        comments[place] = f"# sent_id = {name}"
+        sentences[index] = replace(sentences[index], features=sentences[index].features | {"comments": comments})
+    return replace(document, sentences=sentences) if ids else document
+
+
+class EntityIds:
     """Documents of one file that use an id share the entity. Where another file has used the id, it is renamed."""
-    taken, file, known = Ids(), None, dict[str, str]()
-    for document in documents:
-        if document.file != file:
-            file, known = document.file, {}
-        names: dict[str, str] = {}
-        for schema in (s for s in document.schemas if is_chain(s.type)) if has_file_ids(document) else ():
-            if (name := entity_id(document, schema.id)) not in known:
-                known[name] = taken.like(id_prefix(document.name) + name if name in taken else name)
-            names |= {} if known[name] == name else {schema.id: known[name]}
-        if names:
-            schemas = [replace(schema, id=names.get(schema.id, schema.id)) for schema in document.schemas]
-            rename(document := replace(document, schemas=schemas, relations=list(map(copy, document.relations))), names)
-        yield document
+
+    def __init__(self) -> None:
+        self._taken, self._known = Ids(), dict[str, str]()
+        self._file: str | None = None
+
+    def settle(self, document: str, file: str | None, ids: dict[str, str]) -> dict[str, str]:
+        """Takes the `entity_ids` of the next document, and returns the new id of each chain that needs one."""
+        if file != self._file:
+            self._file, self._known = file, {}
+        for name in ids.values():
+            if name not in self._known:
+                self._known[name] = self._taken.like(id_prefix(document) + name if name in self._taken else name)
+        return {chain: self._known[name] for chain, name in ids.items() if self._known[name] != name}
 
 
-def with_names_apart(documents: Iterable[Document]) -> Iterator[Document]:
-    """With a name of its own for each document, and an id of its own for each sentence that brings one."""
-    prefixes, sentences = set[str](), _SentenceIds()
-    for document in documents:
-        name, number = document.name, 1
-        while id_prefix(name) in prefixes:
-            name = f"{document.name}-{(number := number + 1)}"
-        prefixes.add(id_prefix(name))
+class Names:
+    """Gives each document a name of its own."""
+
+    def __init__(self) -> None:
+        self._prefixes = set[str]()
+
+    def settle(self, wanted: str, file: str | None) -> str:
+        name, number = wanted, 1
+        while id_prefix(name) in self._prefixes:
+            name = f"{wanted}-{(number := number + 1)}"
+        self._prefixes.add(id_prefix(name))
         if number > 1:
-            warn(f"two documents are called {document.name}, so one is written as {name}", document.file)
-        yield replace(document, name=name, sentences=sentences.of(document, name))
+            warn(f"two documents are called {wanted}, so one is written as {name}", file)
+        return name
 
 
-class _SentenceIds:
+class SentenceIds:
     """An id that is a document's name and a number is remembered by that name alone, as are those that are made up."""
 
     def __init__(self) -> None:
         self._names, self._others = set[str](), Ids()
 
-    def of(self, document: Document, name: str) -> list[Sentence]:
-        stem = sentence_stem(name)
-        sentences = [self._settled(item, f"{stem}-{number}") for number, item in enumerate(document.sentences, 1)]
+    def settle(self, document: str, ids: list[SentenceId]) -> list[SentenceId]:
+        """Takes the `sentence_ids` of the next document, and returns new ones for those that are taken."""
+        stem, changed = sentence_stem(document), []
+        for index, place, name in ids:
+            if name != (plain := f"{stem}-{index + 1}"):
+                is_taken = name in self._others or name.rpartition("-")[0] in self._names
+                changed += [(index, place, plain)] if is_taken else []
+                self._others.like(plain if is_taken else name)
         self._names.add(stem)
-        return sentences
-
-    def _settled(self, sentence: Sentence, plain: str) -> Sentence:
-        if not isinstance(comments := sentence.features.get("comments"), list):
-            return sentence
-        lines = list(comments)
-        for place, line in enumerate(comments):
-            if (match := _SENTENCE_ID.fullmatch(str(line))) and match[1] != plain:
-                is_taken = match[1] in self._others or match[1].rpartition("-")[0] in self._names
-                lines[place] = f"# sent_id = {plain}" if is_taken else line
-                self._others.like(plain if is_taken else match[1])
-        return sentence if lines == comments else replace(sentence, features=sentence.features | {"comments": lines})
+        return changed

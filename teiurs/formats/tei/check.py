@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from quintet.errors import excerpt
 from quintet.formats.safexml import XML_ID, Element, line_of, local_name
+from quintet_ext.teiurs.tei_layer import Survey
 from teiurs.document.problems import Problem, repeated_id
 from teiurs.formats.tei.corpus import CorpusIds
-from teiurs.formats.tei.editing import ids_in, select
+from teiurs.formats.tei.editing import select
 from teiurs.formats.tei.markup import POINTING, addressable, attribute, attributes_of, is_annotation
 
 NAME = re.compile(r"[^\W\d][\w.\u00b7\u0300-\u036f-]*")
@@ -37,7 +38,7 @@ def check_markup(root: Element, file: str) -> list[Problem]:
 
 def check_corpus_ids(root: Element, earlier: CorpusIds, file: str) -> list[Problem]:
     """Pointers are read within their own document, so renaming is the one right answer."""
-    repeated = earlier.add(ids_in(root))
+    repeated = earlier.add(Survey(root).joined_ids)
     return [
         Problem("duplicate-id", f"the id {name} is also used in an earlier document", file, line_of(item), "renamed")
         for item in root.iter("{*}*")

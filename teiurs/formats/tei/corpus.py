@@ -1,8 +1,8 @@
 """The ids in a <teiCorpus>, which must differ from one document to the next."""
 
 import re
-from collections.abc import Iterable
 
+CORPUS_CLOSING = "</teiCorpus>\n"
 _PREFIX = re.compile(r"d\d+\.")
 
 
@@ -20,17 +20,14 @@ class CorpusIds:
         self._foreign = False
         """Whether some id has lacked its document's number."""
 
-    def add(self, ids: Iterable[str]) -> set[str]:
-        """Takes the ids of the next document, and returns those that an earlier one has."""
+    def add(self, ids: str) -> set[str]:
+        """Takes the ids of the next document, each after a NUL, and returns those that an earlier one has."""
         self._documents += 1
-        names, prefix = ids if isinstance(ids, set) else set(ids), member_prefix(self._documents)
-        if (
-            prefix not in self._taken
-            and not self._foreign
-            and "\0".join(["", *names]).count(f"\0{prefix}") == len(names)
-        ):
-            self._taken.update([prefix] if names else [])
+        prefix = member_prefix(self._documents)
+        if prefix not in self._taken and not self._foreign and ids.count(f"\0{prefix}") == ids.count("\0"):
+            self._taken.update([prefix] if ids else [])
             return set()
+        names = ids.split("\0")[1:]
         self._foreign = True
         repeated = {name for name in names if self._is_taken(name)}
         self._taken.update(prefix if name.startswith(prefix) else name for name in names)

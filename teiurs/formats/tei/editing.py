@@ -137,7 +137,7 @@ def ids_in(root: Element) -> list[str]:
 
 
 def pointed_to(root: Element) -> set[str]:
-    return set(_NAME_IN_POINTER.findall(" ".join(Survey(root).pointers)))
+    return set(_NAME_IN_POINTER.findall(Survey(root, pointers=True).pointers))
 
 
 def rename_ids(root: Element, names: Mapping[str, str]) -> None:

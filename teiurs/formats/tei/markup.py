@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from urllib.parse import quote
 
 from lxml import etree
 
 from quintet.formats.safexml import Element, Portable, local_name
+from quintet_ext.teiurs.tei_layer import Survey
 from quintet_ext.teiurs.tei_tree import Role, Spacing, Transcript
 from teiurs.options import Place, Pointers
 
@@ -131,6 +133,16 @@ class Markup:
         """The elements travel as XML. The transcript stays behind, and the writer makes it again."""
         fields = self.spacing, self.pointers, self.corpus_header, self.other_layers, self.place
         return Markup, tuple(Portable(item) if etree.iselement(item) else item for item in (self.root, *fields))
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Of the tree as it was read: the writer asks for it before it changes anything."""
+        return Survey(self.root)
+
+    @property
+    def member_ids(self) -> str | None:
+        """If it is a member of a <teiCorpus>: its ids, each after a NUL."""
+        return None if self.root.getparent() is None else self.survey.joined_ids
 
     def extras(self) -> int:
         """How many elements say something that is not in the model."""

@@ -9,7 +9,7 @@ from typing import Protocol
 from urllib.parse import unquote
 
 from quintet.errors import DataError, warn
-from quintet.formats.safexml import Element, iter_xml, line_of, local_name, text_of
+from quintet.formats.safexml import Element, line_of, local_name, text_of
 from quintet_ext.teiurs.tei_layer import StandOff
 from quintet_ext.teiurs.tei_tree import Role, Spacing, Transcript
 from teiurs.document import scope
@@ -35,6 +35,7 @@ from teiurs.formats.tei.markup import (
     transcribe,
 )
 from teiurs.formats.tei.reading.layer import LayerReader, Libraries, units_in
+from teiurs.formats.tei.reading.members import Members
 from teiurs.formats.tei.text import complete, divisions, text_document
 from teiurs.options import Place, Pointers, ReadOptions
 
@@ -88,14 +89,16 @@ def read_part(part: Part, folder: Folder, name: str) -> Document:
 
 
 def _corpus(source: Input) -> Iterator[Document]:
-    corpus, ids = None, CorpusIds()
-    for index, root in enumerate(iter_xml(source.stream.chunks(), source.name, ["TEI"], source.options.encoding)):
-        corpus = root.getroottree().getroot()
+    corpus, header, ids, members = None, None, CorpusIds(), Members(source)
+    for index, root in members:
+        corpus, markup = root.getroottree().getroot(), None
+        header = corpus.find("{*}teiHeader") if header is None else header
         with skipping(source.options):
             document = _document(_File(source.name, root), source, source.document_name(index))
             document.problems += check_corpus_ids(root, ids, source.name) if source.options.thorough else []
-            document.markup = document.markup and replace(document.markup, corpus_header=corpus.find("{*}teiHeader"))
+            markup = document.markup = document.markup and replace(document.markup, corpus_header=header)
             yield document
+        members.release(root, markup)
     if corpus is not None and corpus.find("{*}standOff") is not None:
         warn("left out the <standOff> of the corpus as a whole; only those of its documents are read", source.name)
 

@@ -53,7 +53,7 @@ _NO_TAG = r"(?s:!--.*?-->|\?.*?\?>)"
 def standard_copy(markup: Markup, name: str, target: Target) -> Element:
     """The tree itself, if the target consumes it and its namespaces are standard."""
     root = markup.root
-    if not (target.consumes and _has_plain_names(root)):
+    if not (target.consumes and _has_plain_names(markup)):
         root = in_tei_namespace(root)
     if root.find(f"{TEI}text") is None:
         raise DataError(f"found <text> in a foreign namespace, expected {NAMESPACE}; correct the xmlns", name)
@@ -74,10 +74,10 @@ def standard_copy(markup: Markup, name: str, target: Target) -> Element:
     return root
 
 
-def _has_plain_names(root: Element) -> bool:
+def _has_plain_names(markup: Markup) -> bool:
     """Whether `in_tei_namespace` would change nothing."""
-    prefixes = [prefix for prefix, uri in root.nsmap.items() if uri == NAMESPACE]
-    return prefixes == [None] and next(root.iter("{}*"), None) is None and Survey(root, False).plain_attributes
+    prefixes = [prefix for prefix, uri in markup.root.nsmap.items() if uri == NAMESPACE]
+    return prefixes == [None] and markup.survey.in_namespaces and markup.survey.plain_attributes
 
 
 def in_tei_namespace(original: Element) -> Element:
@@ -90,7 +90,7 @@ def in_tei_namespace(original: Element) -> Element:
     if ' xmlns=""' in xml:
         xml = re.sub(f'<(?:({_NO_TAG})|([^<>]*) xmlns="")', r"<\1\2", xml)
     root = parse_xml(xml.encode(), "the TEI being written")
-    plain = Survey(root, False).plain_attributes
+    plain = Survey(root).plain_attributes
     for element in () if plain else select(root, "descendant-or-self::tei:*[@tei:* or @id]"):
         pairs = [(str(key).removeprefix(TEI), value) for key, value in element.items()]
         element.attrib.clear()

@@ -1,6 +1,6 @@
 """Writes XML-TEI-URS: puts the URS layer into <standOff>, into <back>, or into a file of its own."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Set
 
 from lxml import etree
 
@@ -11,8 +11,8 @@ from teiurs.document.ids import Ids
 from teiurs.document.model import Document, Span
 from teiurs.document.segmentation import sentence_runs
 from teiurs.formats.common.targets import XML_DECLARATION, Files, Target, lines, tag
-from teiurs.formats.tei.corpus import CorpusIds, member_prefix
-from teiurs.formats.tei.editing import append_line, ids_in, make
+from teiurs.formats.tei.corpus import CORPUS_CLOSING, member_prefix
+from teiurs.formats.tei.editing import append_line, make
 from teiurs.formats.tei.markup import NAMESPACE, TEI, statements, text_url
 from teiurs.formats.tei.writing.annotating import AnnotatedText
 from teiurs.formats.tei.writing.describing import TextLibrary
@@ -20,7 +20,6 @@ from teiurs.formats.tei.writing.groups import PAPER, STANDARD, LayerWriter
 from teiurs.formats.tei.writing.naming import write_inline
 from teiurs.formats.tei.writing.skeleton import Words, header, skeleton, tei_element, utterance_speakers
 from teiurs.formats.tei.writing.standard import in_tei_namespace
-from teiurs.options import WriteOptions
 
 _MARK = "teiurs-layer"
 _PLACE = f"<?{_MARK} here?>".encode()
@@ -28,6 +27,14 @@ _DEPTHS = {"standoff": 2, "back": 4, "external": 4}
 
 
 def write(document: Document, target: Target) -> Files:
+    """The first member of a corpus comes with the corpus's opening."""
+    if target.member:
+        target.lose("headers of corpora after the first", target.taken_ids is None and _has_corpus_header(document))
+    opening = _corpus_opening(document) if target.member == 1 else b""
+    return {name: opening + data for name, data in _files(document, target).items()}
+
+
+def _files(document: Document, target: Target) -> dict[str, bytes]:
     options = target.options
     document = with_chain_schemas(document, singletons=False)
     if document.markup is None and (element := _without_tree(document, target)):
@@ -52,7 +59,7 @@ def write(document: Document, target: Target) -> Files:
     annotations = tei_element(document.name, header(document.name), body)
     return {
         f"{target.stem}.xml": serialise(text, finish_text(text, []), document, target),
-        f"{target.stem}-urs.xml": target.xml(f"{XML_DECLARATION}{annotations}\n"),
+        f"{target.stem}-urs.xml": target.xml(f"{XML_DECLARATION}{annotations}\n").encode(),
     }
 
 
@@ -114,12 +121,22 @@ def serialise(text: AnnotatedText, content: str, document: Document, target: Tar
     root = text.root
     if target.member and not root.get("n"):
         root.set("n", target.xml(document.name))
-    is_final = target.member and text.ids.are_among(target.kept_ids)
+    kept = _kept_ids(document, target)
+    is_final = target.member and text.ids.are_among(kept)
     text.forget_ids()
     parts = text.pointing.with_anchors(_without_unused_namespaces(root)).partition(_PLACE)
     element = b"".join([parts[0], target.xml(content).encode(), parts[2], b"\n"])
     del parts
-    return element if is_final else _framed(element, document, target)
+    return element if is_final else _framed(element, document, target, kept)
+
+
+def _kept_ids(document: Document, target: Target) -> Set[str]:
+    """Those that get no prefix in a corpus."""
+    if target.taken_ids is None or document.markup is None:
+        return frozenset()
+    own = set(document.markup.survey.ids)
+    own -= set(target.taken_ids)
+    return own
 
 
 def _without_unused_namespaces(root: Element) -> bytes:
@@ -130,12 +147,12 @@ def _without_unused_namespaces(root: Element) -> bytes:
     return etree.tostring(root, encoding="utf-8", with_tail=False)
 
 
-def _framed(element: bytes, document: Document, target: Target) -> bytes:
+def _framed(element: bytes, document: Document, target: Target, kept: Set[str] = frozenset()) -> bytes:
     markup = document.markup
     if target.member:
-        return with_prefix(element, member_prefix(target.member), target.kept_ids)
+        return with_prefix(element, member_prefix(target.member), kept)
     if _has_corpus_header(document):
-        return element.join(part.encode() for part in corpus_frame(document))
+        return b"".join([_corpus_opening(document), element, CORPUS_CLOSING.encode()])
     if markup and markup.root.getparent() is None:
         prolog = reversed(list(markup.root.itersiblings(preceding=True)))
         return b"".join(
@@ -149,27 +166,13 @@ def _has_corpus_header(document: Document) -> bool:
     return own is not None and bool(statements(own))
 
 
-def corpus_members(
-    documents: Iterable[Document], file: str | None, options: WriteOptions
-) -> Iterator[tuple[Document, Target]]:
-    """The documents of the corpus in `file` keep their ids, so that pointers from one to another still hold."""
-    taken = CorpusIds()
-    for number, document in enumerate(documents, 1):
-        markup = document.markup
-        is_member = markup is not None and markup.root.getparent() is not None and document.file == file
-        own = set(ids_in(markup.root)) if markup and is_member else set()
-        target = Target(options, "", member=number, kept_ids=own - repeated if (repeated := taken.add(own)) else own)
-        target.lose("headers of corpora after the first", not is_member and _has_corpus_header(document))
-        yield document, target
-
-
 def _nodes(nodes: Iterable[Element]) -> str:
     return "".join(etree.tostring(node, encoding="unicode", with_tail=False) + "\n" for node in nodes)
 
 
-def corpus_frame(first: Document) -> tuple[str, str]:
-    """What stands before and after the documents of a <teiCorpus>."""
+def _corpus_opening(first: Document) -> bytes:
+    """What stands before the documents of a <teiCorpus>."""
     own = first.markup.corpus_header if first.markup else None
     head = header("") if own is None else etree.tostring(in_tei_namespace(own), encoding="unicode")
     head = head.replace(f' xmlns="{NAMESPACE}"', "", 1)
-    return f'{XML_DECLARATION}<teiCorpus xmlns="{NAMESPACE}">\n  {head}\n', "</teiCorpus>\n"
+    return f'{XML_DECLARATION}<teiCorpus xmlns="{NAMESPACE}">\n  {head}\n'.encode()
