@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+
+from quintet_ext.teiurs.id_table import IdTable
 
 _NAME_START = "A-Za-z_À-ÖØ-öø-ÿĀ-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώА-я一-龥"
 """Letters that every edition of XML allows in a name."""
@@ -35,14 +37,11 @@ def _numbered(prefix: str, done: int, count: int) -> list[str]:
 
 
 class Ids:
-    """Hands out ids that are not yet taken."""
+    """Hands out ids that are not yet taken. An `IdTable` is used as it is, and so gets the new ones."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = set(taken)
+        self._taken: set[str] | IdTable = taken if isinstance(taken, IdTable) else set(taken)
         self._counts: Counter[str] = Counter()
-
-    def __len__(self) -> int:
-        return len(self._taken)
 
     def __contains__(self, name: str) -> bool:
         return name in self._taken
@@ -50,8 +49,8 @@ class Ids:
     def clear(self) -> None:
         self._taken.clear()
 
-    def are_among(self, names: Set[str]) -> bool:
-        return self._taken <= names
+    def are_among(self, names: IdTable) -> bool:
+        return names.issuperset(self._taken if isinstance(self._taken, IdTable) else IdTable(self._taken))
 
     def numbered(self, prefix: str) -> str:
         count = self._counts[prefix] + 1

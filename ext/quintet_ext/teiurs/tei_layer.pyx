@@ -1,4 +1,5 @@
-"""Takes the stand-off elements, feature structures, ids and pointers out of a parsed TEI tree.
+"""Takes the stand-off elements, feature structures, ids and pointers out of a parsed TEI tree, and makes the
+plainest of those elements for the writer.
 
 Each class makes one depth-first walk over libxml2's nodes, which lxml's public C interface exposes. `Rows` keeps node
 pointers, so it must not be used once its elements have been removed from the tree.
@@ -6,12 +7,14 @@ pointers, so it must not be used once its elements have been removed from the tr
 
 from quintet_ext.teiurs.tei_tree cimport Place, Transcript  # Before lxml's headers; tei_tree.pxd says why.
 
+from cpython.unicode cimport PyUnicode_AsUTF8
 from libc.string cimport strchr, strlen, strncmp
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Document, _Element, elementFactory, import_lxml__etree
 from lxml.includes.tree cimport xmlAttr, xmlNode
 
+from quintet_ext.teiurs.id_table cimport IdTable
 from quintet_ext.teiurs.xml_nodes cimport (
     attribute_count, attribute_of, decoded, element_from, id_of, is_named, is_plain_name, plain_text, same, value_of,
 )
@@ -38,14 +41,24 @@ cdef class Rows:
         cdef xmlNode* node = self._nodes[index]
         return decoded(<const char*>node.name), self._line(node), self._attributes(node)
 
-    def ranges(self, Transcript transcript not None, str prefix not None):
+    def add_units(self, list units not None, kind, str label, Transcript transcript not None, str prefix, take):
         cdef bytes start = prefix.encode("utf-8", "replace")
-        return [self._range(node, transcript, start) for node in self._nodes]
+        cdef size_t index
+        for index in range(self._nodes.size()):
+            if (unit := self._unit(self._nodes[index], kind, label, transcript, start, take)) is None:
+                yield self[index]
+            else:
+                units.append(unit)
 
-    def sets(self):
-        return [self._set(node) for node in self._nodes]
+    def add_schemas(self, list schemas not None, kind, str label):
+        cdef size_t index
+        for index in range(self._nodes.size()):
+            if (schema := self._schema(self._nodes[index], kind, label)) is None:
+                yield self[index]
+            else:
+                schemas.append(schema)
 
-    cdef tuple _range(self, xmlNode* node, Transcript transcript, const char* prefix):
+    cdef object _unit(self, xmlNode* node, kind, str label, Transcript transcript, const char* prefix, take):
         cdef const char* source = attribute_of(node, "from")
         cdef const char* target = attribute_of(node, "to")
         cdef const char* ana = attribute_of(node, "ana")
@@ -56,16 +69,30 @@ cdef class Rows:
         cdef const Place* last = transcript.find(without_prefix(target, prefix))
         if not first or not last or not first.start < first.end <= last.end:
             return None
-        return name, ((first.start, last.end),), decoded(ana) if ana else None, self._line(node)
+        spans = ((first.start, last.end),)
+        if (features := take(decoded(ana)) if ana else {}) is None:
+            return None
+        unit = self._annotation(node, kind, name, label, features)
+        unit.spans = spans
+        return unit
 
-    cdef tuple _set(self, xmlNode* node):
+    cdef object _schema(self, xmlNode* node, kind, str label):
         cdef const char* target = attribute_of(node, "target")
         name = id_of(node)
         if name is None or not target or node.children or attribute_count(node) != 2:
             return None
+        schema = self._annotation(node, kind, name, label, {})
         if target[0] == c'#' and is_plain_name(target + 1):
-            return name, (decoded(target + 1),), self._line(node)
-        return name, tuple(decoded(target).replace("#", "").split()), self._line(node)
+            schema.members = (decoded(target + 1),)
+        else:
+            schema.members = tuple(decoded(target).replace("#", "").split())
+        return schema
+
+    cdef object _annotation(self, xmlNode* node, type kind, str name, str label, features):
+        """With the fields that units and schemas share. Setting them here takes half the time of `__init__`."""
+        annotation = kind.__new__(kind)
+        annotation.id, annotation.type, annotation.features, annotation.line = name, label, features, self._line(node)
+        return annotation
 
     cdef object _line(self, xmlNode* node):
         if node.line < LAST_SHORT_LINE:
@@ -82,6 +109,30 @@ cdef class Rows:
         if node.children:
             values[""] = elementFactory(self._document, node)
         return values
+
+
+def span_elements(list units not None, dict names not None, Transcript transcript not None, str prefix not None):
+    cdef string element
+    cdef const char* start = PyUnicode_AsUTF8(prefix)
+    cdef xmlNode* words[2]
+    cdef list elements = []
+    for unit in units:
+        spans = unit.spans
+        if len(spans) != 1 or unit.features or not transcript.find_words(spans[0][0], spans[0][1], words):
+            elements.append(None)
+            continue
+        element.assign(b'<span xml:id="').append(PyUnicode_AsUTF8(names[unit.id]))
+        element.append(b'" from="').append(start).append(bare_id(words[0]))
+        element.append(b'" to="').append(start).append(bare_id(words[1])).append(b'"/>')
+        elements.append(element.decode("utf-8"))
+    return elements
+
+
+cdef inline const char* bare_id(const xmlNode* word) except NULL:
+    cdef const char* name = attribute_of(word, "id")
+    if not name:
+        raise ValueError("a word has no id")
+    return name + (name[0] == c'#')
 
 
 cdef inline const char* without_prefix(const char* text, const char* prefix) noexcept:
@@ -156,23 +207,16 @@ cdef inline bint in_xml_namespace(const xmlAttr* attribute) noexcept:
 cdef class Survey:
     """The ids and pointers in the attributes of an element and its descendants."""
 
+    cdef readonly IdTable ids
     cdef readonly bint plain_ids, plain_attributes, in_namespaces
 
-    cdef string _ids, _pointers  # Each item follows a zero byte, or a blank.
-    cdef bint _takes_pointers
+    cdef string _pointers
+    cdef bint _takes_ids, _takes_pointers
 
-    def __init__(self, _Element element not None, bint pointers=False):
-        self._takes_pointers = pointers
+    def __init__(self, _Element element not None, *, bint ids=True, bint pointers=False):
+        self.ids, self._takes_ids, self._takes_pointers = IdTable(), ids, pointers
         self.plain_ids = self.plain_attributes = self.in_namespaces = True
         self._visit(element._c_node)
-
-    @property
-    def joined_ids(self):
-        return self._ids.decode("utf-8")
-
-    @property
-    def ids(self):
-        return self.joined_ids.split("\0")[1:]
 
     @property
     def pointers(self):
@@ -192,9 +236,8 @@ cdef class Survey:
 
     cdef inline int _note(self, const xmlAttr* attribute) except -1:
         if is_xml_id(attribute):
-            self._ids.push_back(0)
-            self._ids.append(value_of(attribute))
-            self.plain_ids &= is_plain_name(value_of(attribute))
+            if self._takes_ids:
+                self.plain_ids &= self.ids.insert(value_of(attribute)) and is_plain_name(value_of(attribute))
             return 0
         if self._takes_pointers and strchr(value_of(attribute), c'#'):
             self._pointers.push_back(c' ')

@@ -1,4 +1,6 @@
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
+
+from quintet_ext.teiurs.id_table import IdTable
 
 def word_elements(
     text: str,
@@ -16,7 +18,7 @@ def word_elements(
     the rest of the element, and the escaped text alone.
     """
 
-def with_prefix(data: bytes, prefix: str, kept: Set[str]) -> bytes:
+def with_prefix(data: bytes, prefix: str, kept: IdTable) -> bytes:
     """With `prefix` before each id that is not in `kept`, also in the pointers to it."""
 
 def with_neighbours(data: bytes, before: dict[str, str], after_end: dict[str, str]) -> bytes:

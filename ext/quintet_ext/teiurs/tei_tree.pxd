@@ -14,6 +14,8 @@ from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Document
 from lxml.includes.tree cimport xmlNode
 
+from quintet_ext.teiurs.id_table cimport IdTable
+
 
 cpdef enum Role:
     INLINE
@@ -53,7 +55,6 @@ cdef struct Place:  # Of an element: its span in the text, and its start in the 
     uint32_t start
     uint32_t end
     uint32_t raw
-    uint32_t name  # Where its id begins among the ids.
 
 
 cdef class Transcript:
@@ -68,9 +69,8 @@ cdef class Transcript:
     cdef unordered_map[size_t, int] _known_roles
     cdef Spacing _spacing
     cdef bint _reads_words, _in_word, _joined
-    cdef vector[Place] _places
-    cdef string _ids  # Each ends with a zero byte.
-    cdef vector[uint32_t] _slots  # A hash table of places, counted from 1. Its size is a power of two.
+    cdef IdTable _ids
+    cdef vector[Place] _places  # In the order of the ids.
     cdef vector[uint32_t] _word_starts, _word_ends
     cdef vector[uint32_t] _nameless  # The words that had no id.
     cdef vector[xmlNode*] _word_nodes
@@ -81,8 +81,7 @@ cdef class Transcript:
     cdef Gap _gap  # Is written only when more text follows.
 
     cdef const Place* find(self, const char* name) except? NULL
-    cdef uint32_t* _slot(self, const char* name) noexcept
-    cdef int _add_place(self, const char* name, Py_ssize_t start, Py_ssize_t raw) except -1
+    cdef bint find_words(self, Py_ssize_t start, Py_ssize_t end, xmlNode** words) noexcept
     cdef Run _last_run(self, Py_ssize_t position, bint is_raw) noexcept
     cdef int _role(self, const xmlNode* node) except -1
     cdef int _visit(self, xmlNode* node, bint verbatim) except -1

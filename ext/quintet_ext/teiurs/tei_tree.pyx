@@ -3,7 +3,7 @@
 It makes one depth-first walk over libxml2's nodes, which lxml's public C interface exposes. The text is built
 as UTF-8, with a sorted table of the runs that were copied, so that an offset in the text and one in the XML's
 character data convert by binary search. Node pointers are kept, so no word may be removed from the tree while its
-transcript is in use. Ids are found in one flat hash table.
+transcript is in use.
 """
 
 from cython.operator cimport dereference
@@ -15,6 +15,7 @@ from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Element, elementFactory, import_lxml__etree
 from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlNode
 
+from quintet_ext.teiurs.id_table cimport IdTable
 from quintet_ext.teiurs.xml_nodes cimport (
     attribute_of, characters, characters_in, child_named, decoded, element_from, has_value, id_of, is_blank, is_named,
     is_text, same,
@@ -35,10 +36,10 @@ cdef class Transcript:
 
     def __init__(self, _Element element not None, dict roles not None, Spacing spacing, bint read_words=True):
         self.starts, self.ends, self.divisions, self.names, self.repeated = [], [], [], [], []
-        self.features, self.empty = {}, set()
+        self.features, self.empty, self._ids = {}, set(), IdTable()
         self._document, self._roles, self._spacing, self._reads_words = element._doc, roles, spacing, read_words
         self._visit(element._c_node, False)
-        if max(self._raw, self._length, <Py_ssize_t>self._ids.size()) >> 32:
+        if max(self._raw, self._length) >> 32:
             raise MemoryError  # Runs and places have 32 bits, since a long text has a million of them.
         self.text = self._bytes.decode("utf-8")
         self._bytes.clear()
@@ -63,57 +64,31 @@ cdef class Transcript:
         return [index for index in self._nameless if not attribute_of(self._word_nodes[index], "id")]
 
     def range_ids(self, Py_ssize_t start, Py_ssize_t end):
-        cdef Py_ssize_t first = index_in(self._word_starts, start), last = index_in(self._word_ends, end)
-        return (id_of(self._word_nodes[first]), id_of(self._word_nodes[last])) if 0 <= first <= last else None
+        cdef xmlNode* words[2]
+        return (id_of(words[0]), id_of(words[1])) if self.find_words(start, end, words) else None
+
+    cdef bint find_words(self, Py_ssize_t start, Py_ssize_t end, xmlNode** words) noexcept:
+        """Whether a span begins and ends with words, which then go into `words`."""
+        cdef Py_ssize_t first = index_in(self._word_starts, start), last = first
+        if first < 0 or <Py_ssize_t>self._word_ends[first] != end:
+            last = index_in(self._word_ends, end)
+        if not 0 <= first <= last:
+            return False
+        words[0], words[1] = self._word_nodes[first], self._word_nodes[last]
+        return True
 
     def forget_places(self):
         cdef vector[Place] no_places
-        cdef vector[uint32_t] no_slots
-        cdef string no_ids
         self._places.swap(no_places)
-        self._slots.swap(no_slots)
-        self._ids.swap(no_ids)
+        self._ids.clear()
 
     def place(self, str name not None):
         cdef const Place* found = self.find(name.encode("utf-8", "replace"))
         return (found.start, found.end, found.raw) if found else None
 
     cdef const Place* find(self, const char* name) except? NULL:
-        cdef uint32_t number = self._slot(name)[0] if self._slots.size() else 0
+        cdef uint32_t number = self._ids.number(name)
         return &self._places[number - 1] if number else NULL
-
-    cdef uint32_t* _slot(self, const char* name) noexcept:
-        """The id's slot, or the free one where it would go.
-
-        The first try reads the id as a decimal number, so that w1, w2 and so on are neighbours in memory. Further
-        tries step by its FNV-1a hash, so that two such series do not pile up.
-        """
-        cdef size_t index = 0, at = 0, mask = self._slots.size() - 1
-        cdef uint32_t step = 2166136261U
-        while name[at]:
-            index = index * 10 + <unsigned char>name[at]
-            step = (step ^ <unsigned char>name[at]) * 16777619U
-            at += 1
-        cdef uint32_t* slot = &self._slots[index & mask]
-        while slot[0] and not same(self._ids.c_str() + self._places[slot[0] - 1].name, name):
-            index += step | 1
-            slot = &self._slots[index & mask]
-        return slot
-
-    cdef int _add_place(self, const char* name, Py_ssize_t start, Py_ssize_t raw) except -1:
-        """Returns whether the id is new."""
-        cdef size_t index
-        if 2 * self._places.size() >= self._slots.size():
-            self._slots.assign(max(<size_t>1024, 4 * self._slots.size()), 0)
-            for index in range(self._places.size()):
-                self._slot(self._ids.c_str() + self._places[index].name)[0] = index + 1
-        cdef uint32_t* slot = self._slot(name)
-        if slot[0]:
-            return False
-        self._places.push_back(Place(start, self._length, raw, self._ids.size()))
-        self._ids.append(name, strlen(name) + 1)
-        slot[0] = self._places.size()
-        return True
 
     def offset(self, Py_ssize_t raw):
         """The offset in the text for one in the character data, or None past its end."""
@@ -201,7 +176,9 @@ cdef class Transcript:
         cdef bint is_token = role == Role.WORD and not self._in_word
         cdef const char* name = attribute_of(node, "id")
         if name and (self._reads_words or not is_token):
-            if not self._add_place(name + (name[0] == c'#'), start, raw):
+            if self._ids.insert(name + (name[0] == c'#')):
+                self._places.push_back(Place(start, self._length, raw))
+            else:
                 self.repeated.append(elementFactory(self._document, node))
         if is_token:
             self.starts.append(start)

@@ -38,7 +38,7 @@ def check_markup(root: Element, file: str) -> list[Problem]:
 
 def check_corpus_ids(root: Element, earlier: CorpusIds, file: str) -> list[Problem]:
     """Pointers are read within their own document, so renaming is the one right answer."""
-    repeated = earlier.add(Survey(root).joined_ids)
+    repeated = earlier.add(Survey(root).ids.joined())
     return [
         Problem("duplicate-id", f"the id {name} is also used in an earlier document", file, line_of(item), "renamed")
         for item in root.iter("{*}*")

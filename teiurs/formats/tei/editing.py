@@ -133,11 +133,11 @@ def select(element: Element, path: str) -> list[Any]:
 
 
 def ids_in(root: Element) -> list[str]:
-    return Survey(root).ids
+    return list(Survey(root).ids)
 
 
 def pointed_to(root: Element) -> set[str]:
-    return set(_NAME_IN_POINTER.findall(Survey(root, pointers=True).pointers))
+    return set(_NAME_IN_POINTER.findall(Survey(root, ids=False, pointers=True).pointers))
 
 
 def rename_ids(root: Element, names: Mapping[str, str]) -> None:

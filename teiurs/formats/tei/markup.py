@@ -136,13 +136,13 @@ class Markup:
 
     @cached_property
     def survey(self) -> Survey:
-        """Of the tree as it was read: the writer asks for it before it changes anything."""
-        return Survey(self.root)
+        """With ids only for a member of a corpus. The writer asks for it before it changes the tree."""
+        return Survey(self.root, ids=self.root.getparent() is not None)
 
     @property
     def member_ids(self) -> str | None:
         """If it is a member of a <teiCorpus>: its ids, each after a NUL."""
-        return None if self.root.getparent() is None else self.survey.joined_ids
+        return None if self.root.getparent() is None else self.survey.ids.joined()
 
     def extras(self) -> int:
         """How many elements say something that is not in the model."""

@@ -118,25 +118,10 @@ class LayerReader:
 
     def _plain_rows(self, group: _Group, rows: Rows) -> Iterator[Row]:
         """Reads the common kinds of row at once, and yields the others in their turn."""
+        document, take = self._document, self._libraries.take
         if group.kind == "unit":
-            return self._plain_units(group.type, rows)
-        return self._plain_schemas(group.type, rows) if group.kind == "schema" else _each(rows)
-
-    def _plain_units(self, label: str, rows: Rows) -> Iterator[Row]:
-        add, take = self._document.units.append, self._libraries.take
-        for index, row in enumerate(rows.ranges(self._transcript, self._prefix)):
-            if row and (features := {} if row[2] is None else take(row[2])) is not None:
-                add(Unit(row[0], label, row[1], features, row[3]))
-            else:
-                yield rows[index]
-
-    def _plain_schemas(self, label: str, rows: Rows) -> Iterator[Row]:
-        add = self._document.schemas.append
-        for index, row in enumerate(rows.sets()):
-            if row:
-                add(Schema(row[0], label, row[1], {}, row[2]))
-            else:
-                yield rows[index]
+            return rows.add_units(document.units, Unit, group.type, self._transcript, self._prefix, take)
+        return rows.add_schemas(document.schemas, Schema, group.type) if group.kind == "schema" else _each(rows)
 
     def _row(self, group: _Group, name: str, line: int, values: Values) -> None:
         kind, label = group.kind, group.type

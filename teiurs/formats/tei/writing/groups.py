@@ -59,6 +59,8 @@ class LayerWriter:
     """The xml:id of each annotation."""
     pointers: Callable[[tuple[Span, ...]], str]
     """The attributes that point to these spans, with a blank before each."""
+    plain_spans: Callable[[list[Unit], dict[str, str]], list[str | None]] = lambda units, _names: [None] * len(units)
+    """A quicker way to the elements of some of the units, given their names."""
 
     def elements(self, document: Document, depth: int) -> list[str]:
         """The groups, then the libraries, as children that stand at `depth`."""
@@ -78,10 +80,13 @@ class LayerWriter:
     def _spans(self, units: Sequence[Any], structures: list[str]) -> list[str]:
         names, pointers = self.names, self.pointers
         return [
-            f'<span xml:id="{names[unit.id]}"{pointers(unit.spans)}/>'
-            if unit.spans and not unit.features
-            else self._described("span", unit, pointers(unit.spans) if unit.spans else "", structures)
-            for unit in units
+            made
+            or (
+                f'<span xml:id="{names[unit.id]}"{pointers(unit.spans)}/>'
+                if unit.spans and not unit.features
+                else self._described("span", unit, pointers(unit.spans) if unit.spans else "", structures)
+            )
+            for unit, made in zip(units, self.plain_spans(list(units), names), strict=True)
         ]
 
     def _links(self, links: Sequence[Any], structures: list[str]) -> list[str]:

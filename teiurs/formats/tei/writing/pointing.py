@@ -4,10 +4,11 @@ from bisect import bisect_right
 from itertools import chain
 
 from quintet.formats.safexml import XML_ID, Element
+from quintet_ext.teiurs.tei_layer import span_elements
 from quintet_ext.teiurs.tei_strings import with_neighbours
 from quintet_ext.teiurs.tei_tree import Role, Transcript
 from teiurs.document.ids import Ids, xml_name
-from teiurs.document.model import Document, Span
+from teiurs.document.model import Document, Span, Unit
 from teiurs.formats.tei.editing import Insertion, insert_all, make, put_after, wrap
 from teiurs.formats.tei.markup import OURS, Markup, text_element, transcribe
 from teiurs.formats.tei.writing.skeleton import word_name
@@ -69,6 +70,12 @@ class Pointing:
         """An anchor that is needed at one of these offsets gets that id again, so that the text does not change."""
         free = ((offset, name) for offset, name in old.items() if name not in self._ids and name == xml_name(name))
         self._reserved = {offset: self._ids.like(name) for offset, name in free}
+
+    def plain_spans(self, units: list[Unit], names: dict[str, str]) -> list[str | None]:
+        """The whole <span> of each unit that is one run of words without features, and None for the others."""
+        if self._mechanism != "words":
+            return [None] * len(units)
+        return span_elements(units, names, self._transcript, self.prefix)
 
     def pointers(self, spans: tuple[Span, ...]) -> str:
         """The attributes of a <span>."""

@@ -90,7 +90,7 @@ def in_tei_namespace(original: Element) -> Element:
     if ' xmlns=""' in xml:
         xml = re.sub(f'<(?:({_NO_TAG})|([^<>]*) xmlns="")', r"<\1\2", xml)
     root = parse_xml(xml.encode(), "the TEI being written")
-    plain = Survey(root).plain_attributes
+    plain = Survey(root, ids=False).plain_attributes
     for element in () if plain else select(root, "descendant-or-self::tei:*[@tei:* or @id]"):
         pairs = [(str(key).removeprefix(TEI), value) for key, value in element.items()]
         element.attrib.clear()
@@ -243,8 +243,8 @@ def _complete_body(text: Element) -> None:
 def mended_ids(root: Element) -> Ids:
     """Makes the ids unique and well-formed, and returns them."""
     survey = Survey(root)
-    found = survey.ids
-    if len(ids := Ids(found)) == len(found) and (survey.plain_ids or all(map(NAME.fullmatch, found))):
+    ids = Ids(survey.ids)
+    if survey.plain_ids:
         return ids
     seen, names = set[str](), dict[str, str]()
     for element in root.iter("{*}*"):
@@ -255,7 +255,7 @@ def mended_ids(root: Element) -> Ids:
                 names |= {} if name in seen else {name: new}
             seen.add(name)
     rename_ids(root, names)
-    return Ids(ids_in(root))
+    return Ids(Survey(root).ids)
 
 
 def _mend_times(root: Element) -> None:

@@ -1,10 +1,11 @@
 """Writes XML-TEI-URS: puts the URS layer into <standOff>, into <back>, or into a file of its own."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable
 
 from lxml import etree
 
 from quintet.formats.safexml import Element
+from quintet_ext.teiurs.id_table import IdTable
 from quintet_ext.teiurs.tei_strings import with_prefix
 from teiurs.document.coreference import with_chain_schemas
 from teiurs.document.ids import Ids
@@ -46,7 +47,9 @@ def _files(document: Document, target: Target) -> dict[str, bytes]:
         return {f"{target.stem}.xml": serialise(text, content, document, target)}
     text.pointing.prefix = f"{text_url(target.stem)}#" if options.place == "external" else "#"
     paper = options.layout == "paper"
-    writer = LayerWriter(PAPER if paper else STANDARD, text.ids, text.names, text.pointing.pointers)
+    writer = LayerWriter(
+        PAPER if paper else STANDARD, text.ids, text.names, text.pointing.pointers, text.pointing.plain_spans
+    )
     depth = _DEPTHS[options.place] + (paper and options.place == "standoff")
     layer = writer.elements(document, depth)
     if paper or options.place != "standoff":
@@ -121,22 +124,20 @@ def serialise(text: AnnotatedText, content: str, document: Document, target: Tar
     root = text.root
     if target.member and not root.get("n"):
         root.set("n", target.xml(document.name))
-    kept = _kept_ids(document, target)
-    is_final = target.member and text.ids.are_among(kept)
+    is_final = target.member and text.ids.are_among(_kept_ids(document, target))
     text.forget_ids()
     parts = text.pointing.with_anchors(_without_unused_namespaces(root)).partition(_PLACE)
     element = b"".join([parts[0], target.xml(content).encode(), parts[2], b"\n"])
     del parts
-    return element if is_final else _framed(element, document, target, kept)
+    return element if is_final else _framed(element, document, target)
 
 
-def _kept_ids(document: Document, target: Target) -> Set[str]:
+def _kept_ids(document: Document, target: Target) -> IdTable:
     """Those that get no prefix in a corpus."""
-    if target.taken_ids is None or document.markup is None:
-        return frozenset()
-    own = set(document.markup.survey.ids)
-    own -= set(target.taken_ids)
-    return own
+    if (taken := target.taken_ids) is None or document.markup is None:
+        return IdTable()
+    own = document.markup.survey.ids
+    return IdTable(name for name in own if name not in taken) if taken else own
 
 
 def _without_unused_namespaces(root: Element) -> bytes:
@@ -147,10 +148,10 @@ def _without_unused_namespaces(root: Element) -> bytes:
     return etree.tostring(root, encoding="utf-8", with_tail=False)
 
 
-def _framed(element: bytes, document: Document, target: Target, kept: Set[str] = frozenset()) -> bytes:
+def _framed(element: bytes, document: Document, target: Target) -> bytes:
     markup = document.markup
     if target.member:
-        return with_prefix(element, member_prefix(target.member), kept)
+        return with_prefix(element, member_prefix(target.member), _kept_ids(document, target))
     if _has_corpus_header(document):
         return b"".join([_corpus_opening(document), element, CORPUS_CLOSING.encode()])
     if markup and markup.root.getparent() is None:
