@@ -34,6 +34,7 @@ RULES = {
     "repeated-member": Rule("warning", "list each member once"),
     "empty-schema": Rule("warning", "give it members, or remove it"),
     "unread-layer": Rule("warning", 'give its group type="unit", "relation" or "schema" if it is meant as URS'),
+    "doubtful-offsets": Rule("warning", "check that the text is the one that was annotated, and how offsets count"),
     "no-text": Rule("warning", "check the file and --from"),
     "entity-type-mismatch": Rule("error", "give all mentions of an entity one type"),
     "entity-identity-mismatch": Rule("error", "give all mentions of an entity one identity"),

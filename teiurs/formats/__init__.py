@@ -109,7 +109,7 @@ FORMATS = {
         holds=_DESCRIBED | scope.of_features(["name"], "chain"),
     ),
     "booknlp": Format(
-        "resolvers.booknlp", pattern=r"COREF\tstart_token\t|paragraph_ID\tsentence_ID\t", holds=_NOTHING_MORE
+        "resolvers.booknlp", pattern=r"COREF *\tstart_token *\t|paragraph_ID *\tsentence_ID *\t", holds=_NOTHING_MORE
     ),
     "conll2012": Format(
         "corpora.conll2012",

@@ -10,6 +10,7 @@ from teiurs.document.coreference import CHAIN, MENTION
 from teiurs.document.model import Document, Schema, Unit
 from teiurs.document.segmentation import from_words
 from teiurs.formats.common.sources import Input, Part
+from teiurs.formats.resolvers.changes import check_quotes
 
 Row = tuple[int, dict[str, str]]
 """A line's number, and its cells by the names of their columns."""
@@ -30,6 +31,7 @@ def read(source: Input) -> Iterator[Document]:
         span = document.tokens.starts[run[0]], document.tokens.ends[run[-1]]
         features = {name: cells[name] for name in ("prop", "cat") if cells.get(name)}
         document.units.append(Unit(f"m{len(document.units) + 1}", MENTION, (span,), features, line))
+        check_quotes(document, [(document.units[-1], cells["text"])] if cells.get("text") else [])
         if cells["COREF"] != "-1":
             members[cells["COREF"]].append(document.units[-1].id)
     document.schemas = [Schema(f"e{label}", CHAIN, tuple(ids)) for label, ids in members.items()]
@@ -43,7 +45,7 @@ def read(source: Input) -> Iterator[Document]:
 
 def _rows(part: Part, numbers: tuple[str, ...], other: str) -> Iterator[Row]:
     """The table must have these columns, and the first ones must hold numbers."""
-    header, *lines = [line.split("\t") for line in part.lines()] or [[]]
+    header, *lines = [[cell.strip(" ") for cell in line.split("\t")] for line in part.lines()] or [[]]
     if missing := [name for name in (*numbers, other) if name not in header]:
         raise DataError(f"found no column {missing[0]}, expected the header that BookNLP writes", part.name, 1)
     for number, row in enumerate(lines, 2):

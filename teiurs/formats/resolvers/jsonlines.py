@@ -1,6 +1,7 @@
 """JSON lines, as neural resolvers use them: a document a line, with `sentences` and `clusters` of token indexes."""
 
 import json
+import re
 from collections.abc import Iterator
 from itertools import accumulate, chain
 from typing import Any
@@ -15,11 +16,13 @@ from teiurs.document.normalization import settle_spans
 from teiurs.document.segmentation import from_words, segment_text, sentence_runs
 from teiurs.formats.common.sources import Input
 from teiurs.formats.common.targets import Target, clusters, overt_tokens
+from teiurs.formats.resolvers.changes import check_edges, check_quotes
 from teiurs.formats.resolvers.dialects import is_list_of, plain_record, spans_in
 
 _OWN_KEYS = ("doc_key", "sentences", "clusters", "paragraphs", "speakers", "predicted_clusters")
 _CHARACTER_KEYS = ("clusters_char_offsets", "char_clusters", "clusters")
 """The first is Maverick's, which includes the last character."""
+_QUOTES_KEY = re.compile("clusters?_.*(text|string|mention).*")
 _NO_SPEAKER = ("_", "-", "", None)
 _MAX_DEPTH = 50
 
@@ -77,11 +80,23 @@ def _from_characters(block: Block, record: dict[str, Any], source: Input) -> Doc
             document.units.append(Unit(f"m{len(document.units) + 1}", MENTION, ((start, end),), {}, block.line))
         members = tuple(unit.id for unit in document.units[known:])
         document.schemas.append(Schema(f"e{len(document.schemas) + 1}", CHAIN, members, {}, block.line))
+    _check_offsets(document, record)
     _add_features(document, {name: value for name, value in record.items() if "clusters" not in name}, [-1])
     document.unread["further lists of clusters"] += sum("clusters" in name for name in record)
     settle_spans(document)
     segment_text(document)
     return document
+
+
+def _check_offsets(document: Document, record: dict[str, Any]) -> None:
+    """Some resolvers give the words of the mentions too, in the shape of the clusters."""
+    sizes = [len(schema.members) for schema in document.schemas]
+    for value in (record[key] for key in record if _QUOTES_KEY.fullmatch(key)):
+        is_shaped = is_list_of(value, list) and list(map(len, value)) == sizes
+        if is_shaped and is_list_of(quotes := list(chain.from_iterable(value)), str):
+            check_quotes(document, zip(document.units, quotes, strict=True))
+            return
+    check_edges(document)
 
 
 def _record(block: Block) -> dict[str, Any]:

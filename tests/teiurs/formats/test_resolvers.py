@@ -93,3 +93,39 @@ def test_a_document_without_text_or_with_only_named_layers_is_warned_of(caplog):
     layer = load(json.dumps(RECORDS["characters"]))
     load(dump(teiurs.merge(load(tei("<p>Ida saw herself</p>")), layer, name="ann")))
     assert "--layer ann reads" in caplog.text
+
+
+def test_blanks_after_the_cells_of_booknlp_are_passed_over_and_other_tokens_are_refused(tmp_path):
+    header = "paragraph_ID\tsentence_ID\ttoken_ID_within_document\tword\tbyte_onset\tbyte_offset  \n"
+    (tmp_path / "b.tokens").write_text(f"{header}0\t0\t0\tIda\t0\t3 \n")
+    (tmp_path / "b.quotes").write_text("quote_start\tquote_end\tchar_id \n0\t0\t7 \n")
+    (tmp_path / "b.entities").write_text("COREF \tstart_token\tend_token\ttext \t\n7\t0\t0\tIda\n")
+    (document,) = teiurs.read(tmp_path)
+    assert (texts(document), document.tokens.features["speaker"]) == ([["Ida"]], {0: "e7"})
+    (tmp_path / "b.tokens").write_text(f"{header}0\t0\t0\tUna\t0\t3\n")
+    with pytest.raises(DataError, match=r"b\.entities:2: unit m1 quotes 'Ida', but the text has 'Una'"):
+        list(teiurs.read(tmp_path))
+
+
+@pytest.mark.parametrize("key", ["clusters_strings", "clusters_text_mentions"])
+def test_offsets_into_a_text_that_differs_from_their_quotes_are_refused(key):
+    record = RECORDS["characters"] | {key: [["Ida", "her self"]]}
+    assert texts(load(json.dumps(record))) == [["Ida", "herself"]]
+    with pytest.raises(DataError, match=":1: unit m1 quotes 'Ida', but the text has 'Una'"):
+        load(json.dumps(record | {"text": "Una saw herself"}))
+
+
+@pytest.mark.parametrize(
+    ("text", "spans", "found"),
+    [
+        ("Ida  saw herself", [[0, 3], [8, 15]], "1 of 2 mentions with an edge inside a word or on a blank"),
+        ("a b c d e f Oh, Ida saw", [[0, 1], [2, 3], [4, 5], [6, 7], [8, 9], [15, 18]], "such as ' Id' at 15"),
+        ("Ida saw herself", [[0, 2], [8, 14]], "2 of 2 mentions"),
+        ("Ida's dog saw her.", [[0, 3], [14, 17]], None),
+        ("a b c d e verlo", [[0, 1], [2, 3], [4, 5], [6, 7], [8, 9], [13, 15]], None),
+        ("昨天小明看见他自己了", [[2, 4], [6, 9]], None),
+    ],
+)
+def test_offsets_that_miss_the_edges_of_words_are_warned_of(caplog, text, spans, found):
+    load(json.dumps({"text": text, "clusters": [spans]}))
+    assert found in caplog.text if found else not caplog.text
