@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TypeVar
 
+from quintet_ext.teiurs.annotations import text_ranks
 from teiurs.document.ids import Ids
 from teiurs.document.model import Annotation, Document, Features, Relation, Schema, Unit, position
 
@@ -165,10 +166,8 @@ def with_chain_schemas(document: Document, *, singletons: bool) -> Document:
 
 def _with_sorted_chains(document: Document) -> Document:
     """With the members of each chain in text order, and those that are no mentions last."""
-    size, count, schemas = len(document.text) + 1, len(document.units), list(document.schemas)
-    # By start, then longest first, then as listed. One number sorts several times as fast as three.
-    ranks = {u.id: (u.spans[0][0] * size - u.spans[-1][1]) * count + n for n, u in enumerate(document.units) if u.spans}
-    rank = defaultdict(lambda: size * size * count, ranks).__getitem__
+    count, schemas = len(document.units), list(document.schemas)
+    rank = defaultdict(lambda: count, text_ranks(document.units)).__getitem__
     for index, schema in enumerate(schemas):
         if len(schema.members) > 1 and is_chain(schema.type):
             members = tuple(sorted(schema.members, key=rank))

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 
+from quintet_ext.teiurs.annotations import untidy_units
 from teiurs.document.ids import Ids
 from teiurs.document.model import BLANKS, Document, Schema, Span, Unit
 from teiurs.document.problems import repeated_id
@@ -11,12 +12,7 @@ from teiurs.document.segmentation import trimmed
 
 def settle_spans(document: Document) -> None:
     """Each unit gets spans that are in order, apart and without blanks at their edges, or none if it cannot."""
-    text, size = document.text, len(document.text)
-    for unit in document.units:
-        if len(unit.spans) == 1:
-            start, end = unit.spans[0]
-            if 0 <= start < end <= size and not text[start].isspace() and not text[end - 1].isspace():
-                continue
+    for unit in untidy_units(document.units, document.text):
         spans = [_settled(document, unit, span) for span in unit.spans]
         unit.spans = () if None in spans else merged(document, filter(None, spans))
 

@@ -17,7 +17,7 @@ from quintet.io.outputs import Writable, check_output, format_suffix, open_outpu
 from quintet.io.records import RecordOptions
 from quintet.reporting.progress import progress
 from teiurs.document.coreference import chains, without_singletons
-from teiurs.document.model import Document
+from teiurs.document.model import Document, Tokens
 from teiurs.files import reading
 from teiurs.files.destinations import Folder, encoded, is_folder, write_beside
 from teiurs.files.placing import Claim, Entry, Job, Place, claim_of, in_corpus, in_sequence
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from teiurs.files.workers import Workers
 
 _DEFAULTS, _RECORDS = WriteOptions(), RecordOptions()
+_LONG = 20_000
+"""The tokens of a document that takes noticeable time to free."""
 _UNFREED: list[object] = []
 """Holds itself too, so that Python's shutdown leaves its content to the operating system."""
 
@@ -120,6 +122,7 @@ class _Writer:
         self._header = csv.header(options) if name == "csv" else ""
         self.form, self.inputs = FORMATS[name], set[Path]()
         self.latest: Document | None = None
+        """The last long document that was written."""
         self.consumes = False
         """Whether nobody else holds the documents."""
         self.several_files = self.form.several_files or options.place == "external"
@@ -219,7 +222,7 @@ class _Writer:
 
     def _render(self, job: Job) -> tuple[Files, Counter[str]]:
         document, target = job[1].fit(job[0]), job[1].target
-        self.latest, target.consumes = document, self.consumes
+        target.consumes = self.consumes
         target.lose_all(document.unread.items())
         if not self._options.singletons:
             relations, document = len(document.relations), without_singletons(document)
@@ -230,4 +233,14 @@ class _Writer:
         if self._options.strict and target.losses:
             lost = f"writing {document.name} as {self.name} would lose {describe(target.losses)}"
             raise DataError(f"{lost}; choose another format, or leave out --strict", document.file)
+        if self.consumes:
+            self._discard(job[0])
         return files, target.losses
+
+    def _discard(self, document: Document) -> None:
+        """Empties a short document at once, so that the next is read into memory that is still in the cache."""
+        if len(document.tokens) > _LONG:
+            self.latest = document
+        else:
+            document.markup, document.tokens = None, Tokens()
+            document.units, document.schemas, document.sentences = [], [], []

@@ -21,9 +21,9 @@ def text_document(name: str, transcript: Transcript) -> Document:
 
 def divisions(transcript: Transcript, role: Role) -> dict[Span, Element]:
     """Those that hold text, by their spans without blanks."""
-    text, found = transcript.text, {}
+    text, wanted, found = transcript.text, int(role), {}
     for kind, start, end, element in transcript.divisions:
-        if kind == role and start < end:
+        if kind == wanted and start < end:
             found[trimmed(text, start, end) if text[start] <= " " or text[end - 1] <= " " else (start, end)] = element
     return {span: element for span, element in found.items() if span[0] < span[1]}
 

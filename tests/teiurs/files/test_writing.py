@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import zipfile
 
 import pytest
@@ -104,6 +105,15 @@ def test_several_documents_make_a_corpus_with_ids_of_their_own():
         etree.fromstring(corpus.encode())  # Refuses repeated ids.
         assert [(d.name, texts(d)) for d in teiurs.read(stream(corpus))] == [("a", [["x", "y"]]), ("b", [["z"], ["w"]])]
         assert dump(teiurs.read(stream(corpus)), pointers=pointers) == corpus
+
+
+@pytest.mark.parametrize("declared", [True, False])
+def test_a_list_of_a_corpus_s_documents_keeps_their_ids(declared):
+    corpus = dump([load(bracketed("x(1) y(1)", name)) for name in "abcd"])
+    source = corpus if declared else corpus.replace('<TEI xmlns="http://www.tei-c.org/ns/1.0"', "<TEI")
+    documents = list(teiurs.read(stream(source)))
+    assert dump(documents) == corpus
+    assert re.findall(r'"([\w.]*)w1"', dump(documents[::-2])) == ["d4.", "d2."]
 
 
 def test_a_folder_converts_in_one_call(tmp_path):

@@ -32,12 +32,14 @@ class Members:
         source = self._source
         roots = iter_xml(source.stream.chunks(), source.name, ["TEI"], source.options.encoding, self._own, forget=False)
         for count, root in enumerate(roots):
-            while self._released:  # Not sooner, since the parser adds text behind the latest member.
+            while self._released:  # Till now only emptied, since the parser adds text behind the latest member.
                 if (parent := (done := self._released.pop()).getparent()) is not None:
                     parent.remove(done)
             for inner in root.findall("{*}TEI"):  # They have been read as documents of their own.
                 root.remove(inner)
             yield count + self._passed, root
+            for done in self._released:
+                del done[:]
 
     def release(self, root: Element, user: object | None) -> None:
         """The member stays in the corpus, whose header and namespaces it needs, as long as `user` lives."""

@@ -91,14 +91,18 @@ def read_part(part: Part, folder: Folder, name: str) -> Document:
 def _corpus(source: Input) -> Iterator[Document]:
     corpus, header, ids, members = None, None, CorpusIds(), Members(source)
     for index, root in members:
-        corpus, markup = root.getroottree().getroot(), None
+        corpus = root.getroottree().getroot()
         header = corpus.find("{*}teiHeader") if header is None else header
         with skipping(source.options):
-            document = _document(_File(source.name, root), source, source.document_name(index))
+            try:
+                document = _document(_File(source.name, root), source, source.document_name(index))
+            except DataError:
+                members.release(root, None)
+                raise
             document.problems += check_corpus_ids(root, ids, source.name) if source.options.thorough else []
-            markup = document.markup = document.markup and replace(document.markup, corpus_header=header)
+            document.markup = document.markup and replace(document.markup, corpus_header=header)
+            members.release(root, document.markup)
             yield document
-        members.release(root, markup)
     if corpus is not None and corpus.find("{*}standOff") is not None:
         warn("left out the <standOff> of the corpus as a whole; only those of its documents are read", source.name)
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from quintet_ext.teiurs.annotations import schema_elements
 from teiurs.document.ids import Ids
-from teiurs.document.model import Annotation, Document, Features, Relation, Span, Unit
+from teiurs.document.model import Annotation, Document, Features, Span, Unit
 from teiurs.formats.common.targets import attribute_value, attributes, escape, lines, tag
 from teiurs.formats.tei.markup import KINDS
 from teiurs.formats.tei.structures import as_word, structure
@@ -67,11 +68,9 @@ class LayerWriter:
         groups, libraries = [], defaultdict[str, list[str]](list)
         layers: tuple[Sequence[Annotation], ...] = document.units, document.relations, document.schemas
         for kind, annotations in zip(KINDS, layers, strict=True):
-            by_type, structures = defaultdict(list), list[str]()
-            elements = (self._spans if kind == "unit" else self._links)(annotations, structures)
-            for annotation, element in zip(annotations, elements, strict=True):
-                by_type[annotation.type].append(element)
-            for label, elements in by_type.items():
+            structures: list[str] = []
+            write = {"unit": self._spans, "relation": self._relations, "schema": self._schemas}[kind]
+            for label, elements in _by_type(annotations, write(annotations, structures)).items():
                 name, values = self.style.group(kind, label)
                 groups.append(tag(name, lines(elements, depth), values))
             libraries[f"{kind}-fs" if self.style.splits_library else ""] += structures
@@ -89,20 +88,22 @@ class LayerWriter:
             for unit, made in zip(units, self.plain_spans(list(units), names), strict=True)
         ]
 
-    def _links(self, links: Sequence[Any], structures: list[str]) -> list[str]:
-        names, found, tags = self.names, [], [self.style.link(count) for count in (0, 1, 2)]
-        for link in links:
-            ends = (link.source, link.target) if type(link) is Relation else link.members
-            try:
-                targets = names[ends[0]] if len(ends) == 1 else " #".join(map(names.__getitem__, ends))
-            except KeyError:  # A broken annotation, which `repair` leaves as it is.
-                targets = " #".join(names.get(end) or attribute_value(end) for end in ends if end)
-            element = tags[len(ends) if len(ends) < 2 else 2]
-            if link.features or not targets:
-                found.append(self._described(element, link, targets and f' target="#{targets}"', structures))
-            else:
-                found.append(f'<{element} xml:id="{names[link.id]}" target="#{targets}"/>')
-        return found
+    def _relations(self, relations: Sequence[Any], structures: list[str]) -> list[str]:
+        return [self._link(relation, (relation.source, relation.target), structures) for relation in relations]
+
+    def _schemas(self, schemas: Sequence[Any], structures: list[str]) -> list[str]:
+        pairs = zip(schemas, schema_elements(schemas, self.names, self.style.link(1), self.style.link(2)), strict=True)
+        return [made or self._link(schema, schema.members, structures) for schema, made in pairs]
+
+    def _link(self, link: Annotation, ends: tuple[str, ...], structures: list[str]) -> str:
+        names, element = self.names, self.style.link(len(ends))
+        try:
+            targets = " #".join(map(names.__getitem__, ends))
+        except KeyError:  # A broken annotation, which `repair` leaves as it is.
+            targets = " #".join(names.get(end) or attribute_value(end) for end in ends if end)
+        if link.features or not targets:
+            return self._described(element, link, targets and f' target="#{targets}"', structures)
+        return f'<{element} xml:id="{names[link.id]}" target="#{targets}"/>'
 
     def _described(self, element: str, annotation: Annotation, pointers: str, structures: list[str]) -> str:
         name = self.names[annotation.id]
@@ -114,6 +115,15 @@ class LayerWriter:
         rest = attributes({key: value for key, value in own.items() if f" {key}=" not in pointers}) if own else ""
         opening = f'{element} xml:id="{name}"{rest}{pointers}' + f' ana="{attribute_value(" ".join(ana))}"' * bool(ana)
         return f"<{opening}>{content}</{element}>" if content else f"<{opening}/>"
+
+
+def _by_type(annotations: Sequence[Annotation], elements: list[str]) -> dict[str, list[str]]:
+    if len({annotation.type for annotation in annotations}) == 1:
+        return {annotations[0].type: elements}
+    found = defaultdict(list)
+    for annotation, element in zip(annotations, elements, strict=True):
+        found[annotation.type].append(element)
+    return found
 
 
 def _split(features: Features, has_content: bool) -> tuple[dict[str, str], Features]:
