@@ -47,6 +47,8 @@ def _beside_release(setting: Setting, folder: str) -> Iterator[Comparison]:
         commands |= {"first release": f"{shlex.quote(release)}/{commands['teiurs']}"} if release else {}
         commands |= {"-j 2": f"{commands['teiurs']} -j 2"} if arguments.startswith("key") else {}
         yield Comparison(job, commands)
+    files = f"teiurs convert {folder}/democrat --to tei"
+    yield Comparison("convert TEI to TEI, a file a document", {"teiurs": files, "-j 2": f"{files} -j 2"})
 
 
 def _growth(folder: str) -> Iterator[Comparison]:
@@ -84,4 +86,4 @@ def comparisons(setting: Setting) -> Iterator[Comparison]:
 
 
 if __name__ == "__main__":
-    main(comparisons)
+    main(comparisons, repeats=1)
