@@ -21,6 +21,7 @@ from astarparse.trees.heads import HeadRules
 from astarparse.trees.result import DrawnList, Parse
 from astarparse.trees.sentences import Words
 from astarparse.trees.tree import ROOT_LABELS, attach_functions, model_form
+from quintet.checks import check_type
 from quintet.errors import UsageError, excerpt, warn
 from quintet.io.binary import Readable
 from quintet.io.outputs import Writable
@@ -233,6 +234,7 @@ class Model:
 
 
 def components_of(model: Model) -> Components:
+    check_type("model", model, Model, "get one from astarparse.load_model")
     return model._components
 
 

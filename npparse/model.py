@@ -11,6 +11,7 @@ from npparse.parsing.tagging import TAG_COLUMNS
 from npparse.sentences import Sentence, Word
 from npparse.tokenizing import Tokenizer, public_tokenizer
 from npparse.treebank.scheme import MAX_LABELS, Scheme
+from quintet.checks import check_type
 from quintet.errors import UsageError
 from quintet.io.binary import Readable
 from quintet.io.outputs import Writable
@@ -168,6 +169,7 @@ class Model:
 
 
 def components_of(model: Model) -> Components:
+    check_type("model", model, Model, "get one from npparse.load_model")
     return model._components
 
 

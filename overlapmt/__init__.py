@@ -6,6 +6,7 @@ TYPE_CHECKING = False  # Importing `typing` would come before `quintet` has made
 if TYPE_CHECKING:
     from overlapmt.decoding.decoder import Decoder
     from overlapmt.decoding.draw import draw_translation
+    from overlapmt.decoding.language_model import LanguageModel
     from overlapmt.decoding.translation import Step, Translation
     from overlapmt.decoding.weights import Weights, load_weights
     from overlapmt.evaluation.evaluate import (
@@ -42,6 +43,7 @@ __all__ = [
     "EvalOptions",
     "Evaluation",
     "Fragment",
+    "LanguageModel",
     "Lattice",
     "MatchOptions",
     "Matcher",
@@ -80,6 +82,7 @@ __getattr__ = exports(
         "Evaluation": "evaluation.evaluate",
         "Comparison": "evaluation.evaluate",
         "Fragment": "decoding.translation",
+        "LanguageModel": "decoding.language_model",
         "Lattice": "decoding.translation",
         "Step": "decoding.translation",
         "DecodeOptions": "options",

@@ -12,7 +12,7 @@ from overlapmt.engines.word_forms import WordForms
 from overlapmt.options import Language
 from overlapmt.text.conventions import CONVENTIONS_FORMAT, Conventions, TokenPair, source_words
 from overlapmt.text.released import Truecaser, normalized, tokenize
-from quintet.checks import check_choice
+from quintet.checks import check_choice, check_type
 from quintet.io.binary import Readable
 from quintet.io.outputs import Writable
 from quintet.storage import container
@@ -129,6 +129,7 @@ class Model:
 
 
 def components_of(model: Model) -> Components:
+    check_type("model", model, Model, "get one from overlapmt.load_model")
     return model._components
 
 

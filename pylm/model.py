@@ -11,10 +11,10 @@ from pylm.forms.saving import save_backoff
 from pylm.generate import Predictor
 from pylm.options import Bits, ModelForm, ReadOptions
 from pylm.scoring import SentenceScores, WordScore, score_documents, tokens_of, word_scores
-from quintet.checks import check_range
+from quintet.checks import check_range, check_type
 from quintet.errors import UsageError
 from quintet.formats.arpa import load_language_model
-from quintet.formats.backoff import BackoffModel
+from quintet.formats.backoff import BackoffHolder, BackoffModel, backoff_in
 from quintet.io.binary import Readable
 from quintet.io.inputs import Source
 from quintet.io.outputs import Writable
@@ -24,21 +24,11 @@ from quintet_ext.pylm.single_queries import Queries, plain_log_prob
 
 
 @dataclass(frozen=True)
-class Model:
+class Model(BackoffHolder):
     """Make one with `load_model` or `train_model`. Probabilities are logarithms to the base 10.
 
     A sentence is one line of tokens. A model that was trained on raw text takes raw text instead, and tokenises it.
     """
-
-    _backoff: BackoffModel
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self._backoff,)
-
-    @property
-    def order(self) -> int:
-        """The length of the longest n-gram."""
-        return self._backoff.order
 
     def info(self) -> dict[str, Any]:
         """What `pylm info --json` prints for the binary or compact form."""
@@ -100,7 +90,8 @@ def load_model(file: Readable, *, encoding: str | None = None) -> Model:
 
 
 def backoff_of(model: Model) -> BackoffModel:
-    return model._backoff.checked()
+    check_type("model", model, Model, "get one from pylm.load_model")
+    return backoff_in(model)
 
 
 def preprocessor_for(model: BackoffModel) -> Preprocessor:

@@ -19,3 +19,9 @@ def check_range(name: str, value: float | None, lowest: float, highest: float = 
     if value is not None and not lowest <= value <= highest:
         expected = f"at least {lowest}" if highest == math.inf else f"{lowest} to {highest}"
         raise UsageError(f"found {value} for {name}, expected {expected}")
+
+
+def check_type(name: str, value: object, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        found = f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
+        raise UsageError(f"found the type {found} for {name}, expected {kind.__name__}; {remedy}")

@@ -77,7 +77,7 @@ def test_the_types_that_public_functions_return_are_public():
     ours = [(name, kind) for name, hint in returns.items() for kind in classes_in(hint)]
     ours = [(name, kind) for name, kind in ours if kind.__module__.startswith((*TOOLS, "quintet"))]
     assert len(ours) > 30
-    assert {name for name, kind in ours if kind not in members.values()} <= {"overlapmt.Decoder.lm"}
+    assert {name for name, kind in ours if kind not in members.values()} == set()
 
 
 @pytest.mark.parametrize("tool", TRAIN)
@@ -225,3 +225,30 @@ def test_a_translation_draws_itself():
 def test_one_reference_needs_no_list():
     path = EXAMPLES / "overlapmt/test.fr"
     assert overlapmt.evaluate_translations(str(path), path) == overlapmt.evaluate_translations([path], path)
+
+
+def test_a_decoder_shares_a_loaded_language_model_and_travels_with_its_path(tmp_path):
+    trained("pylm").save(path := tmp_path / "small.pylm", target_format="compact")
+    decoder = overlapmt.Decoder(model := pylm.load_model(path))
+    assert type(decoder.lm) is overlapmt.LanguageModel and decoder.lm.order == model.order
+    assert overlapmt.Decoder(decoder.lm).lm is decoder.lm and overlapmt.Decoder().lm is None
+    assert decoder.lm.sizes == model.info()["counts"]["ngrams"]  # As in the first release.
+    assert str(path).encode() in pickle.dumps(decoder)
+    lattice = overlapmt.Matcher(trained("overlapmt")).match("Le comité dort.")
+    assert shown(travelled(decoder).decode(lattice)) == shown(overlapmt.Decoder(path).decode(lattice))
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda: npparse.parse_file("my.model", EXAMPLES / "npparse/test.conllu"), "npparse.load_model"),
+        (lambda: astarparse.parse_file("my.model", EXAMPLES / "astarparse/test.mrg"), "astarparse.load_model"),
+        (lambda: pylm.score_file("my.model", EXAMPLES / "pylm/test.txt"), "pylm.load_model"),
+        (lambda: overlapmt.Matcher("my.model"), "overlapmt.load_model"),
+        (lambda: overlapmt.Matcher(trained("overlapmt")).match(["Le", "comité"]), "join its tokens"),
+        (lambda: overlapmt.Decoder().decode("Le comité dort."), "Matcher.match"),
+    ],
+)
+def test_a_path_or_text_in_place_of_an_object_is_told_how_to_get_one(call, remedy):
+    with pytest.raises(UsageError, match=remedy):
+        call()

@@ -1,23 +1,20 @@
 """Chooses a path through each lattice, with the search that belongs to the scoring."""
 
-import io
 import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any
 
 from overlapmt.decoding.confidence import RIVALS, Rival
+from overlapmt.decoding.language_model import GivenModel, LanguageModel, language_model
 from overlapmt.decoding.translation import Translation, keeps_its_pairs, one_line
 from overlapmt.decoding.weights import Weights
 from overlapmt.options import BEAM_PER_WORD, MAX_N_BEST, MAX_REORDERING, OVERLAP_DIFFERENCE, PAPER_BEAM
 from overlapmt.text.layout import unmarked
-from quintet.checks import check_range
-from quintet.errors import warn
-from quintet.formats.arpa import load_language_model
-from quintet.formats.backoff import BackoffModel
+from quintet.checks import check_range, check_type
+from quintet.formats.backoff import BackoffModel, backoff_in
 from quintet.formats.lattice import Lattice
-from quintet.io.binary import Readable, name_of
 from quintet_ext.overlapmt.decoding.lattice_arcs import Arcs, TargetModel
 from quintet_ext.overlapmt.decoding.loglinear_model import FEATURES, LoglinearModel
 from quintet_ext.overlapmt.decoding.loglinear_search import LoglinearSearch
@@ -40,32 +37,6 @@ _Search = Callable[[Lattice, int, bool], "list[_Path]"]
 """Takes the number of paths wanted, and whether they may reorder."""
 
 
-@runtime_checkable
-class _Savable(Protocol):
-    """A `pylm.Model`. Tools meet only through files, so it is read from the bytes that it saves."""
-
-    def save(self, file: Any, *, target_format: Any) -> None: ...
-
-
-def _language_model(lm: "Readable | BackoffModel | _Savable | None") -> BackoffModel | None:
-    if isinstance(lm, _Savable):
-        lm.save(stream := io.BytesIO(), target_format="binary")
-        stream.seek(0)
-        return _checked(load_language_model(stream), None)
-    return lm if lm is None or isinstance(lm, BackoffModel) else _checked(load_language_model(lm), name_of(lm))
-
-
-def _checked(lm: BackoffModel, name: str | None) -> BackoffModel:
-    """Warns of a model that prepared its own text, since the search scores the lattice's tokens as they are."""
-    remedy = "train it without that option, on what `overlapmt examples` or `overlapmt tokenize` writes"
-    if tokenizer := lm.options.get("tokenizer"):
-        option = "--sentencepiece" if tokenizer == "sentencepiece" else "--from text or jsonl"
-        warn(f"the language model was trained with {option}, so its tokens are not overlapmt's; {remedy}", name)
-    if lm.options.get("lowercase"):
-        warn(f"the language model was trained with --lowercase, so it cannot choose among capitals; {remedy}", name)
-    return lm
-
-
 def best_paths(decoder: "Decoder", lattice: Lattice, count: int) -> "list[_Path]":
     """The search's raw answers, for tuning: `n_best` without the cost of making `Translation`s."""
     return decoder._paths(lattice, count)
@@ -79,12 +50,10 @@ def best_line(decoder: "Decoder", lattice: Lattice) -> str:
 class Decoder:
     """Searches lattices. Any number of threads may use one, and `lm` and `weights` may be assigned at any time.
 
-    `lm` is a file in ARPA or pylm's form, or a `pylm.Model`; without it all words are alike.
+    `lm` is a file in ARPA or pylm's form, a `pylm.Model`, or another decoder's `lm`; without it all words are alike.
     """
 
-    def __init__(
-        self, lm: "Readable | BackoffModel | _Savable | None" = None, *, weights: Weights | None = None
-    ) -> None:
+    def __init__(self, lm: GivenModel | None = None, *, weights: Weights | None = None) -> None:
         self.lm = lm
         self.weights = weights or Weights()
         self._thread = threading.local()
@@ -93,13 +62,16 @@ class Decoder:
         return type(self), (self.lm,), {"weights": self.weights}
 
     @property
-    def lm(self) -> BackoffModel | None:
+    def lm(self) -> LanguageModel | None:
         """The language model, as it was loaded."""
         return self._lm
 
     @lm.setter
-    def lm(self, lm: "Readable | BackoffModel | _Savable | None") -> None:
-        self._lm = _language_model(lm)
+    def lm(self, lm: GivenModel | None) -> None:
+        self._lm = None if lm is None else language_model(lm)
+
+    def _backoff(self) -> BackoffModel | None:
+        return None if self.lm is None else backoff_in(self.lm)
 
     def decode(self, lattice: Lattice) -> Translation:
         """The best translation."""
@@ -107,6 +79,7 @@ class Decoder:
 
     def n_best(self, lattice: Lattice, count: int) -> list[Translation]:
         """At most `count` translations with distinct words, the best first."""
+        check_type("lattice", lattice, Lattice, "get one from Matcher.match")
         if lattice.layout is None:
             return self._best(lattice, count)
         check_range("count", count, 1, MAX_N_BEST)
@@ -139,7 +112,7 @@ class Decoder:
 
     def _paths(self, lattice: Lattice, count: int, reorders: bool = True) -> "list[_Path]":
         check_range("count", count, 1, MAX_N_BEST)
-        own, weights, lm = self._thread, self.weights, self.lm and self.lm.checked()
+        own, weights, lm = self._thread, self.weights, self._backoff()
         if getattr(own, "weights", None) is not weights or own.lm is not lm:
             own.search = self._paper_search() if weights.decode.scoring == "paper" else self._loglinear_search()
             own.weights, own.lm = weights, lm
@@ -152,7 +125,7 @@ class Decoder:
         if difference is None:
             difference = OVERLAP_DIFFERENCE if ratio is None else _NO_LIMIT
         rank = 1 if options.max_rank is None and options.scoring == "paper" else options.max_rank or math.inf
-        return Arcs(TargetModel(self.lm, max_order), options.max_source_overlap, difference, ratio or 0, rank)
+        return Arcs(TargetModel(self._backoff(), max_order), options.max_source_overlap, difference, ratio or 0, rank)
 
     def _paper_search(self) -> _Search:
         options, values = self.weights.decode, [self.weights.values[name] for name in PARAMETERS]

@@ -15,6 +15,7 @@ from overlapmt.model import Components, Model, components_of
 from overlapmt.options import MatchOptions
 from overlapmt.text.conventions import compile_patterns, spelling
 from overlapmt.translating.inputs import Input, TextReader, TokenReader
+from quintet.checks import check_type
 from quintet.errors import UsageError, warn
 from quintet.formats.lattice import Lattice
 from quintet.io.binary import Readable, name_of
@@ -92,6 +93,7 @@ class Matcher:
 
     def match(self, sentence: str, *, context: str = "") -> Lattice:
         """The sentence's lattice. Of several exact matches, one with this `context` (gettext's msgctxt) comes first."""
+        check_type("sentence", sentence, str, "join its tokens with blanks")
         lattice, unapplied = self._match(Unit(sentence, "", context))
         for message in unapplied:
             warn(message)

@@ -199,6 +199,25 @@ class BackoffModel:
         return Scores(words, *self.table.score(words, offsets, self.begin, cues, max_order), offsets)
 
 
+@dataclass(frozen=True)
+class BackoffHolder:
+    """The base of each tool's public language model, so that one tool can use another's without a copy."""
+
+    _backoff: BackoffModel
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._backoff,)
+
+    @property
+    def order(self) -> int:
+        """The length of the longest n-gram."""
+        return self._backoff.order
+
+
+def backoff_in(holder: BackoffHolder) -> BackoffModel:
+    return holder._backoff.checked()
+
+
 def _stored_nodes(contents: Contents, sizes: Sequence[int]) -> BackoffTable:
     nodes, slots = contents.array("nodes", np.uint32, (None, None)), contents.array("slots", np.uint32)
     return BackoffTable.stored(nodes, slots, sizes)
