@@ -35,10 +35,11 @@ _FIRST_BRACKET = re.compile(rf"{COMMENT.pattern}|^[ \t]*(\(|/~?\*)", re.MULTILIN
 class _Trees(Framing):
     """A record ends with the line that closes its brackets, or before a line that can only begin a new tree.
 
-    After a ')' too many the brackets close early, so the tree's remaining lines are joined to the record. That needs a
-    sight of the first of them: where the data stops with the closing line, the record ends, as a coprocess requires.
+    After a ')' too many the brackets close early, so the tree's remaining lines are joined to the record. Only where a
+    pipe has sent nothing beyond the closing line does the record end there, as a coprocess requires.
     """
 
+    looks_ahead = True
     _NEW_TREE = re.compile(rb"\((?:[ \t]*+[(\n]|(?:ROOT|TOP)\s)")
     _HEADER = re.compile(HEADER.pattern.encode())
     _COMMENT = re.compile(COMMENT.pattern.encode(), re.MULTILINE | re.DOTALL)

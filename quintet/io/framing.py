@@ -12,6 +12,9 @@ from quintet_ext.text.record_ends import count_lines, paragraph_ends
 class Framing(ABC):
     """The `data` given to these methods begins where a record begins."""
 
+    looks_ahead = False
+    """Whether the line after a record can show that it goes on. Only a pipe is cut before that line has come."""
+
     @abstractmethod
     def ends(self, data: bytes) -> Iterator[int]:
         """The offset just past each complete record. `data` may stop in the middle of a record or of a line."""

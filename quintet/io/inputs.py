@@ -51,7 +51,7 @@ class Source:
 
     def unchecked_blocks(self, framing: Framing, size: int) -> Iterator[Block]:
         """As `blocks`, for a caller that runs `check_utf8` itself so as to go on after a bad record."""
-        return cut_blocks(self.chunks(), Block(b"", self.name), framing, size)
+        return cut_blocks(self.chunks(), Block(b"", self.name), framing, size, prompt=self.stream.stored_size is None)
 
     def chunks(self) -> Iterator[bytes]:
         """Whole lines, without regard to records, and unchecked."""
@@ -73,14 +73,19 @@ class Source:
             yield Source(ByteSource(spool, self.name), "utf-8")
 
 
-def cut_blocks(chunks: Iterable[bytes], start: Block, framing: Framing, size: int) -> Iterator[Block]:
-    """Regroups text into whole records. `start` is an empty block that gives the first one its place."""
+def cut_blocks(
+    chunks: Iterable[bytes], start: Block, framing: Framing, size: int, prompt: bool = True
+) -> Iterator[Block]:
+    """Regroups text into whole records. `start` is an empty block that gives the first one its place.
+
+    `prompt` is for a pipe, whose writer may await the answer to a record before it sends more.
+    """
     block, pending, searched = start, bytearray(), 0
     for chunk in chunks:
         pending += chunk
         if searched > BLOCK_SIZE and len(pending) < min(2 * searched, MAX_RECORD):
             continue  # Searching a huge record again for each chunk would take quadratic time.
-        for data in _take_records(pending, framing, size):
+        for data in _take_records(pending, framing, size, prompt):
             block = block.following(data, framing)
             yield block
         searched = len(pending)
@@ -91,11 +96,13 @@ def cut_blocks(chunks: Iterable[bytes], start: Block, framing: Framing, size: in
         yield block.following(bytes(pending), framing)
 
 
-def _take_records(pending: bytearray, framing: Framing, size: int) -> Iterator[bytes]:
+def _take_records(pending: bytearray, framing: Framing, size: int, prompt: bool) -> Iterator[bytes]:
     """Removes the complete records from `pending`."""
     window = size
     while pending:
         data = bytes(memoryview(pending)[:window])
+        if framing.looks_ahead and (window < len(pending) or not prompt):
+            data = data.removesuffix(b"\n")  # No record ends with the last line, since the next is not in sight.
         if end := framing.last_end(data):
             del pending[:end]
             window = size

@@ -39,7 +39,7 @@ def shard_blocks(source: Source, framing: Framing, shard: Shard, size: int) -> I
     """The shard's records, with the line and record numbers that they have in the whole input."""
     if shard.extent is not None:
         start = Block(b"", source.name, shard.extent.line, shard.extent.record)
-        yield from cut_blocks(_read_extent(source, shard.extent), start, framing, size)
+        yield from cut_blocks(_read_extent(source, shard.extent), start, framing, size, prompt=False)
     elif source.stream.stored_size is not None:
         total = sum(map(len, source.chunks()))
         numbered = _numbered(source.rewound().unchecked_blocks(framing, size), framing, total, shard.count)

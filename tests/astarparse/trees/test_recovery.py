@@ -4,6 +4,8 @@ from astarparse import TrainOptions, train_model
 from astarparse.trees.training_set import TrainingSet
 from astarparse.trees.treebank import TREES as FRAMING
 from quintet import DataError
+from quintet.io.framing import Block
+from quintet.io.inputs import cut_blocks
 from tests.astarparse.helpers import converted, parsed, stream
 
 SKIP = {"on_error": "skip"}
@@ -60,11 +62,18 @@ def test_a_tree_with_a_surplus_bracket_is_one_bad_record(bad, between, caplog):
 
 
 @pytest.mark.parametrize("bad", SURPLUS.values(), ids=SURPLUS)
-def test_a_block_does_not_end_inside_a_tree_whose_rest_has_begun_to_arrive(bad):
-    whole = TREES[0] + bad + TREES[4]
-    data = (whole + TREES[0]).encode()
-    sizes = [size for size in range(len(data)) if data[size - 1 : size] != b"\n"]
-    assert {FRAMING.last_end(data[:size]) for size in sizes} == {0, len(TREES[0]), len(whole)}
+def test_a_file_has_the_same_records_however_its_lines_are_grouped(bad):
+    records = [tree.encode() for tree in (TREES[0], bad, bad, TREES[2], bad)]
+    for size in range(1, 100):
+        blocks = cut_blocks(b"".join(records).splitlines(True), Block(b"", "in"), FRAMING, size, prompt=False)
+        found = [(record.record, record.data) for block in blocks for record in block.records(FRAMING)]
+        assert found == list(enumerate(records))
+
+
+def test_a_tree_from_a_pipe_is_answered_before_more_is_read():
+    chunks = iter([TREES[2].encode(), TREES[0].encode()])
+    assert next(cut_blocks(chunks, Block(b"", "in"), FRAMING, 100)).data == TREES[2].encode()
+    assert list(chunks) == [TREES[0].encode()]
 
 
 def test_sound_trees_with_an_indent_stay_records_of_their_own():
