@@ -110,7 +110,7 @@ class _Job:
         except DataError as error:
             if b"\t" in block.data or block.data.lstrip().startswith((b"1 ", b"#")):
                 raise
-            raise block.error(f"{error.message}; for plain text, give --from tokens or --from text") from None
+            raise block.error(f"{error.message}; for plain text, give --from text, lines or tokens") from None
         if not self._warned and (problem := spreadsheet_quoting(block)):
             self._warned = True
             warn(problem.message, problem.file, problem.line)

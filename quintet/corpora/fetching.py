@@ -101,7 +101,9 @@ def _check_out(corpus: Corpus, url: str, checkout: Path) -> str:
         causes = re.findall(r"(?m)^(?:fatal|error): (.*)", error.stderr or "")
         cause = printable(causes[0]) if causes else "see its message above"
         remedy = "check the network and --host"
-        if corpus.revision == UD_RELEASE:
+        if "remote ref" in cause or "not our ref" in cause:
+            remedy = "the repository has no such tag or commit, so name one with --revision"
+        elif corpus.revision == UD_RELEASE:
             remedy = f"check the name, the network and --host; a treebank newer than {UD_RELEASE} needs --revision"
         raise QuintetError(f"git {error.cmd} failed for {corpus.revision} ({cause}); {remedy}", url) from None
 

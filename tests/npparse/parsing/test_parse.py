@@ -169,7 +169,7 @@ def test_empty_input_gives_empty_output(model):
 
 
 def test_plain_text_without_from_is_told_the_option(model):
-    with pytest.raises(DataError, match="--from tokens or --from text"):
+    with pytest.raises(DataError, match="--from text, lines or tokens"):
         parsed(model, "The keeper lit the lamp.\n")
     with pytest.raises(UsageError, match="--keep-arcs"):
         parsed(model, "a\n", "tokens", keep_arcs=True)

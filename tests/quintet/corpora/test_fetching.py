@@ -97,6 +97,7 @@ def test_the_printed_commands_train_a_model_even_without_a_training_set(tmp_path
         ("npparse en_ewt", 1, "git fetch failed for 15d613d"),
         ("npparse UD_English-EWT", 1, "git fetch failed for 15d613d"),
         ("npparse UD_Absent-Test", 1, "check the name"),
+        ("npparse UD_Small-Test --revision r9", 1, "no such tag or commit"),
         ("npparse UD_Empty-Test", 1, "found no file that matches"),
         ("npparse de_gsd", 2, "as in UD_German-GSD"),
         ("npparse sotu", 2, "run pylm fetch sotu"),
