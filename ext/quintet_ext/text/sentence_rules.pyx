@@ -156,6 +156,23 @@ cdef bint is_spaced_initials(const Gap* gap) noexcept nogil:
     return token.length == 2 and token.last_kind == STOP
 
 
+cdef inline int initial_before(const Gap* gap, int at) noexcept nogil:
+    """Where a letter with a full stop begins that comes just before this token, as one token or two; otherwise -1."""
+    cdef int letter
+    if at <= gap.first or gap.tokens[at - 1].ending & 0xFF != c'.':
+        return -1
+    letter = at - 1 - (gap.tokens[at - 1].length == 1)
+    if letter < gap.first or not is_letter(gap.tokens[letter].first_kind):
+        return -1
+    return letter if gap.tokens[letter].length == (2 if letter == at - 1 else 1) else -1
+
+
+cdef bint follows_spaced_initials(const Gap* gap) noexcept nogil:
+    """Whether the gap is that after `z. B.` or `d. h.`, whose first letter is in lower case."""
+    cdef int second = initial_before(gap, gap.at), first = initial_before(gap, second)
+    return first >= 0 and gap.tokens[first].first_kind == LOWER and gap.tokens[second].space != JOINED
+
+
 cdef int after_stop(const Gap* gap, Lexicon lexicon) noexcept nogil:
     cdef const Token* last = &gap.tokens[gap.last]
     cdef const Token* word = &gap.tokens[next_word(gap)]
@@ -164,6 +181,8 @@ cdef int after_stop(const Gap* gap, Lexicon lexicon) noexcept nogil:
         if roles & PREFIX and (last.first_kind == UPPER or not roles & CAPITALIZED):
             return NEVER
         if is_ordinal(gap, lexicon) or is_spaced_initials(gap):
+            return NEVER
+        if follows_spaced_initials(gap) and not (word.first_kind == UPPER and roles_of(lexicon, word.key) & STARTER):
             return NEVER
     if gap.tokens[gap.at].space == JOINED:
         return LIKELY if last.first_key == IDEOGRAPHIC_STOP or (

@@ -65,6 +65,7 @@ def test_offsets_count_characters():
         "好。|“不好！”|他说。",
         "It rained.|\u200b Nobody came.",
         "Am 3. Oktober kaufen wir z. B. Tee.| Gut.",
+        "Für Kinder, d. h. Schüler, gab es u. a. Obst.| Es gab Tee u. a.| Er trank ihn.",
         "Steps|\n1. Boil the water.|\n2. Pour it in.|\n\n- green tea|\n- two cups",
         "# The lamp|\nit was lit.|\nTitle\n=====|\nText.",
         "Chapter One|\nIt was a dark night, and the keeper of the lamp had gone to bed.",
