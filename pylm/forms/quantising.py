@@ -55,10 +55,13 @@ def _borders(centres: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def _centres(values: NDArray[np.float64], counts: NDArray[np.uint32], most: int) -> NDArray[np.float64]:
-    """At most `most` values with a low squared error. Their first density is the square root of the weights'."""
+    """At most `most` values with a low squared error.
+
+    They start evenly spaced, since a weight that few n-grams have, such as that of `. </s>`, may be the most used.
+    """
     if len(values) <= most:
         return values
-    shares = np.sqrt(counts * (np.abs(values) + 1e-9))  # A bin's width is proportional to its value.
+    shares = np.gradient(values)
     for _ in range(_ITERATIONS):  # No bin can use more than one centre.
         shares = np.minimum(shares, np.cumsum(shares)[-1] / most)
     ends = np.cumsum(shares)
