@@ -1,6 +1,7 @@
 """Trains a language model: reads, counts, smooths, and hands the orders on one by one."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +14,7 @@ from pylm.model import Model
 from pylm.options import Bits, ModelForm, ReadOptions, TrainFiles, TrainOptions, is_calibrated, is_sampled, recorded
 from pylm.smoothing import good_turing, kneser_ney
 from pylm.smoothing.estimate import Estimate, Smoother, estimate, model_sizes
-from pylm.smoothing.heldout import OPTIMISER, fitting_need, read_dev
+from pylm.smoothing.heldout import fitting_need, read_dev
 from pylm.smoothing.pitman_yor import state
 from pylm.smoothing.pitman_yor.estimation import pitman_yor
 from pylm.smoothing.pitman_yor.pilot import Pilot
@@ -112,9 +113,13 @@ def _train(
     sampling = seats.plus(state.extra_memory(trie, to_save, restoring=saved is not None))
     held_out = max(0 if dev is None else len(dev), 0 if pilot is None else len(pilot.held_out))
     model = building(model_sizes(trie, options))
-    # gtpy samples its highest order while the lower ones are being built, and the optimiser stays once it is loaded.
-    writing = model.plus(seats.size if options.smoothing == "gtpy" else OPTIMISER * bool(held_out))
-    needs = [sampling, writing, *([fitting_need(trie.order, held_out)] if held_out else [])]
+    # gtpy samples its highest order while the lower ones are being built.
+    needs = [sampling, model.plus(seats.size if options.smoothing == "gtpy" else 0)]
+    needs += [fitting_need(trie.order, held_out)] if held_out else []
+    if options.smoothing == "mkn" and dev is not None:
+        needs = [
+            replace(need.plus(kneser_ney.OPTIMISER.size), addresses=kneser_ney.OPTIMISER.addresses) for need in needs
+        ]
     workspace.require(max(needs, key=lambda need: need.size))
 
     if options.smoothing == "hpy":

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from pylm.forms.quantising import Quantiser
 from pylm.options import DEFAULT_BITS, Bits
+from pylm.streams.machine import return_freed_memory
 from quintet.errors import DataError
 from quintet.formats.backoff import BackoffModel, Level, Listing
 from quintet.formats.compact import EXACT_BITS, PackedOrder
@@ -33,7 +34,7 @@ _NOWHERE = 0xFFFFFFFF
 _RUN = 1 << 16
 """N-grams that are looked up and written together."""
 _RANGES = 1024
-_SLICES = 64
+_SLICES = 128
 """About this share of the model's n-grams is sorted at once."""
 _RECORD = np.dtype([("key", "<u4"), ("suffix", "<u4"), ("row", "<u4"), ("log_prob", "<f4"), ("backoff", "<f4")])
 
@@ -219,6 +220,7 @@ class CompactBuilder:
                 if needs_places:
                     self._places[records["row"]] = np.arange(packer.size, packer.size + len(records), dtype=np.uint32)
                 packer.add(suffixes, records)
+                return_freed_memory()  # The packed pieces lie between the freed arrays, which then fit no later one.
         return packer.finish(self._packed[-1])
 
     def model(self, options: dict[str, Any]) -> BackoffModel:

@@ -1,8 +1,7 @@
 """Fits a smoothing method's free parameters to the likelihood of held-out text."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,8 +19,8 @@ from quintet_ext.text.vocabulary import Vocabulary
 
 Vector = NDArray[np.float64]
 
-OPTIMISER, _OPTIMISER_ADDRESSES, _PER_EVENT = 52 << 20, 110 << 20, 130
-"""In bytes: what SciPy takes once it is loaded, and a held-out token at one order."""
+_PER_EVENT = 130
+"""In bytes, for a held-out token at one order."""
 
 
 @dataclass(frozen=True)
@@ -79,16 +78,8 @@ def read_dev(
 
 
 def fitting_need(order: int, tokens: int) -> Need:
-    """The memory that a fit to so many held-out tokens takes, with the optimiser."""
-    size = OPTIMISER + order * tokens * _PER_EVENT
-    return Need(size, f"{tokens:,} held-out tokens to tune on", "or lower --order", _OPTIMISER_ADDRESSES)
-
-
-def fitting(trie: Trie, tokens: int) -> AbstractContextManager[None]:
-    """Reserves the memory for a fit. That of the optimiser is never given back."""
-    need = fitting_need(trie.order, tokens)
-    trie.workspace.reserve("optimiser", replace(need, size=OPTIMISER))
-    return trie.workspace.reserving(replace(need, size=need.size - OPTIMISER, addresses=0))
+    """The memory that a fit to so many held-out tokens takes."""
+    return Need(order * tokens * _PER_EVENT, f"{tokens:,} held-out tokens to tune on", "or lower --order")
 
 
 def events_by_order(trie: Trie, words: NDArray[np.int32]) -> Iterator[Events]:
@@ -118,21 +109,3 @@ def log_likelihood(levels: Sequence[Terms], uniform: float) -> tuple[float, list
         slopes.append(Terms(level.tokens, by_seen, by_seen * lower, by_total))
         by_prob[level.tokens] = by_seen * level.escape
     return float(np.log(probs).sum()), slopes[::-1]
-
-
-def maximise(
-    objective: Callable[[Vector], tuple[float, Vector]],
-    start: Vector,
-    bounds: Sequence[tuple[float, float]] | None,
-    iterations: int,
-) -> Vector:
-    """`objective` gives its value and its gradient."""
-    from scipy.optimize import minimize
-
-    def loss(point: Vector) -> tuple[float, Vector]:
-        value, gradient = objective(point)
-        return -value, -gradient
-
-    return np.asarray(
-        minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": iterations}).x
-    )

@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from pylm.counts.trie import Part, Trie
 from pylm.options import TrainOptions
 from pylm.smoothing.estimate import DiscountedCounts, Smoother, Weigher
-from pylm.smoothing.heldout import Events, Terms, Vector, events_by_order, fitting, log_likelihood, maximise
+from pylm.smoothing.heldout import Events, Terms, Vector, events_by_order, fitting_need, log_likelihood
 from pylm.streams.columns import Column
 from pylm.streams.threads import pieces
+from pylm.streams.workspace import Need
 from quintet.errors import log, warn
 
+OPTIMISER = Need(52 << 20, "discounts to tune with SciPy", "or leave out --dev", addresses=110 << 20)
+"""What SciPy takes once it is loaded, and never gives back."""
 _FALLBACK = (0.5, 1.0, 1.5)
 """The discounts of counts 1, 2 and more where the data cannot tell them: those of KenLM's --discount_fallback."""
 _LEAST_DISCOUNT = 0.01
@@ -136,16 +139,22 @@ class _DevLevel:
 
 def _tuned_discounts(trie: Trie, dev: NDArray[np.int32]) -> Vector:
     """A row of three for each order."""
-    with fitting(trie, len(dev)):
+    trie.workspace.reserve("optimiser", OPTIMISER)
+    with trie.workspace.reserving(fitting_need(trie.order, len(dev))):
         levels = [_DevLevel(events, adjusted_counts(trie, events.order)) for events in events_by_order(trie, dev)]
         return _best_discounts(levels, trie.uniform)
 
 
 def _best_discounts(levels: list[_DevLevel], uniform: float) -> Vector:
-    def objective(point: Vector) -> tuple[float, Vector]:
+    from scipy.optimize import minimize
+
+    def loss(point: Vector) -> tuple[float, Vector]:
         terms = [level.terms(discounts) for level, discounts in zip(levels, point.reshape(-1, 3), strict=True)]
         value, slopes = log_likelihood(terms, uniform)
-        return value, np.concatenate([level.gradient(slope) for level, slope in zip(levels, slopes, strict=True)])
+        return -value, -np.concatenate([level.gradient(slope) for level, slope in zip(levels, slopes, strict=True)])
 
     bounds = [(_LEAST_DISCOUNT, count) for count in (1, 2, 3)] * len(levels)
-    return maximise(objective, np.tile(_FALLBACK, len(levels)), bounds, iterations=100).reshape(-1, 3)
+    best = minimize(
+        loss, np.tile(_FALLBACK, len(levels)), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 100}
+    )
+    return np.asarray(best.x).reshape(-1, 3)

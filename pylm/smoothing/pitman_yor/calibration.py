@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from pylm.counts.trie import Part, Trie
 from pylm.smoothing.estimate import DiscountedCounts
-from pylm.smoothing.heldout import Events, Terms, Vector, events_by_order, fitting, log_likelihood, maximise
+from pylm.smoothing.heldout import Events, Terms, Vector, events_by_order, fitting_need, log_likelihood
 from pylm.smoothing.pitman_yor.features import BITS, FEATURES, VALUES, Features, band
+from pylm.smoothing.pitman_yor.lbfgs import maximise
 from pylm.smoothing.pitman_yor.seating import PartSeating, Seating
 
 _SEEN, _ESCAPE = range(2)
@@ -90,25 +91,25 @@ class _HeldOutLevel:
     """One order's events as a function of its log factors."""
 
     def __init__(self, events: Events, trie: Trie, seating: Seating, features: Features) -> None:
-        from scipy.sparse import csr_matrix, vstack
-
-        by_class, seen, escapes = [csr_matrix((0, _CLASSES))], [np.empty(0)], [np.empty(0)]
+        cells, sums, seen, escapes, done = [np.empty(0, np.int64)], [np.empty(0)], [np.empty(0)], [np.empty(0)], 0
         seen_classes, context_classes = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
         for part, wanted in events.parts():
             own = seating.of(trie, events.order, part)
             weights, (classes, of_contexts) = own.weights(part), _classes(features, events.order, part, own)
-            by_class.append(csr_matrix((weights.seen, (part.local, classes)), (len(part.contexts), _CLASSES)).copy())
+            own_cells, members = np.unique((done + part.local) * _CLASSES + classes, return_inverse=True)
+            cells.append(own_cells)
+            sums.append(np.bincount(members, weights.seen))
+            done += len(part.contexts)
             seen.append(weights.seen[wanted])
             seen_classes.append(classes[wanted])
             escapes.append(weights.escape)
             context_classes.append(of_contexts)
-        sums = vstack(by_class, "csr")
-        del by_class
-        self.events, self.escape = events, np.concatenate(escapes)
-        self.rows, self.contexts = _Distinct.of(sums.indices), _Distinct.of(np.concatenate(context_classes))
-        shape = len(events.contexts), len(self.rows.values[0])
-        self.seen_by_class = csr_matrix((sums.data, self.rows.members, sums.indptr), shape)
-        """For each context, the summed weights of its n-grams of each class."""
+        self.events, self.escape, self.sums = events, np.concatenate(escapes), np.concatenate(sums)
+        """A sum has the weights of one context's n-grams of one class. `rows.members` has that class."""
+        self.sum_context = np.concatenate([(own // _CLASSES).astype(np.int32) for own in cells])
+        self.rows = _Distinct.of(np.concatenate([(own % _CLASSES).astype(np.int32) for own in cells]))
+        self.contexts = _Distinct.of(np.concatenate(context_classes))
+        del cells, sums
         self.seen = np.concatenate(seen)[events.row]
         self.seen_class = self.rows.classes.searchsorted(np.concatenate(seen_classes))[events.row].astype(np.int32)
 
@@ -123,13 +124,14 @@ class _HeldOutLevel:
         escape = self.escape * self.contexts.factors(log_factors[_ESCAPE])[self.contexts.members]
         seen = np.zeros(len(events.tokens))
         seen[events.seen] = self.seen * factors[self.seen_class]
-        total = self.seen_by_class @ factors + escape
+        total = np.bincount(self.sum_context, self.sums * factors.take(self.rows.members), len(escape)) + escape
         return Terms(events.tokens, seen, escape[events.context], total[events.context])
 
     def gradient(self, log_factors: Vector, terms: Terms, slopes: Terms) -> Vector:
         events = self.events
         by_total = np.bincount(events.context, slopes.total, len(self.escape))
-        seen = self.rows.factors(log_factors[_SEEN]) * (self.seen_by_class.T @ by_total)
+        by_sums = self.rows.by_class(self.rows.members, self.sums * by_total.take(self.sum_context))
+        seen = self.rows.factors(log_factors[_SEEN]) * by_sums
         seen += self.rows.by_class(self.seen_class, (slopes.seen * terms.seen)[events.seen])
         by_escape = (slopes.escape + slopes.total) * terms.escape
         escape = self.contexts.by_class(self.contexts.members[events.context], by_escape)
@@ -138,7 +140,7 @@ class _HeldOutLevel:
 
 def calibrate(trie: Trie, seating: Seating, features: Features, held_out: NDArray[np.int32], start: Vector) -> Vector:
     """The log factors that best predict some sentences, without straying far from `start`."""
-    with fitting(trie, len(held_out)):
+    with trie.workspace.reserving(fitting_need(trie.order, len(held_out))):
         levels = [_HeldOutLevel(events, trie, seating, features) for events in events_by_order(trie, held_out)]
         return _best_factors(levels, trie.uniform, start)
 
@@ -155,4 +157,4 @@ def _best_factors(levels: list[_HeldOutLevel], uniform: float, start: Vector) ->
         gradient = np.array(list(map(_HeldOutLevel.gradient, levels, current, terms, slopes)))
         return value - _RIDGE * float((change**2).sum()), ((gradient - 2 * _RIDGE * change) * unit).ravel()
 
-    return start + maximise(objective, np.zeros(start.size), None, _ITERATIONS).reshape(start.shape) * unit
+    return start + maximise(objective, np.zeros(start.size), _ITERATIONS).reshape(start.shape) * unit

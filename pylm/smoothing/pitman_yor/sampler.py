@@ -15,6 +15,7 @@ from pylm.smoothing.pitman_yor.partitions import Partitions
 from pylm.smoothing.pitman_yor.restaurants import BANDS, GROUP, lay_out, sent_to_parents
 from pylm.smoothing.pitman_yor.seating import MeanLevel, Seating
 from pylm.streams.columns import Column
+from pylm.streams.machine import return_freed_memory
 from pylm.streams.threads import for_each, pieces
 from pylm.streams.workspace import Need
 from quintet.errors import UsageError, log
@@ -96,6 +97,7 @@ class Chain:
 
     def seat(self) -> None:
         """Tables open much sooner than large ones merge, so a chain that starts with few tables settles soonest."""
+        return_freed_memory()  # What laying out has left would add to the peak, which the bins now bring.
         self._serve(ThreadSampler.seat_together, 0)
 
     def run(self, sweeps: int, sentences: Sentences | None = None) -> None:
@@ -162,9 +164,11 @@ class Chain:
 
     def finish(self) -> Seating:
         """The mean seating. The chain gives its seats back, and cannot run on."""
+        del self.franchise, self.partitions  # Their memory makes room for the means.
+        return_freed_memory()
         customers, tables, priors = self.means()
         levels = {n: MeanLevel(self._by_row(n, customers), self._by_row(n, tables)) for n in self.menus}
-        del self.franchise, self.partitions, self.dishes, self.menus, self.table_sums, customers, tables
+        del self.dishes, self.menus, self.table_sums, customers, tables
         self.trie.workspace.release("seats")
         return Seating(levels, priors, has_priors_by_count(self.options))
 
