@@ -27,22 +27,32 @@ def _jobs(setting: Setting) -> Iterator[Comparison]:
     folder = setting.peer("KenLM", "KENLM")
     kenlm = shlex.quote(folder) if folder else None
 
-    mkn, hpy = (f"pylm train {text} --smoothing {method} > {name}.{method}.arpa" for method in ("mkn", "hpy"))
-    lmplz = setting.making(arpa, f"{kenlm}/lmplz -o 5 -S {setting.scale}G -T . < {text} > {arpa}")
-    yield Comparison("text to ARPA", {"pylm mkn": mkn, "pylm hpy": hpy, **({"lmplz": lmplz} if kenlm else {})})
+    def train(method: str, options: str) -> str:
+        return f"pylm train {text} --smoothing {method} --temp-dir . {options}"
+
+    def lmplz(memory: str) -> str:
+        return f"{kenlm}/lmplz -o 5 -S {memory} -T . < {text}"
 
     small, seated = (f"{max(least, each * setting.scale)}M" for least, each in _BUDGETS)
+    # At the usual size lmplz runs too, and leaves the ARPA file for the later jobs. So ours write to the disk as well.
+    beside_peer = kenlm and setting.scale == 1
+    output = f"> {name}.own.arpa; rm {name}.own.arpa" if beside_peer else ""
     budgeted = {
-        f"pylm {method} --memory {budget}": f"pylm train {text} --smoothing {method} --memory {budget} --temp-dir ."
+        f"pylm {method} --memory {budget}": train(method, f"--memory {budget} {output}")
         for method, budget in (("mkn", small), ("hpy", seated))
     }
-    peer = {f"lmplz -S {small}": f"{kenlm}/lmplz -o 5 -S {small} -T . < {text}"} if kenlm else {}
+    peer = {f"lmplz -S {small}": setting.making(arpa, f"{lmplz(small)} > {arpa}")} if beside_peer else {}
     yield Comparison(_BUDGET_JOB, peer | budgeted)
 
-    compact = f"pylm train {text} --to compact --temp-dir . --smoothing"
-    yield Comparison("text to compact", {f"pylm {way}": f"{compact} {way}" for way in ("mkn", "hpy")}, on_request=True)
+    in_memory = {f"pylm {method}": train(method, f"> {name}.{method}.arpa") for method in ("mkn", "hpy")}
+    estimating = f"{lmplz(f'{setting.scale}G')} > {arpa}" if kenlm else train("mkn", f"-o {arpa}")
+    peer = {"lmplz": setting.making(arpa, estimating)} if kenlm else {}
+    yield Comparison("text to ARPA", in_memory | peer, on_request=True)
 
-    setting.prepare(arpa, lmplz if kenlm else f"pylm train {text} --smoothing mkn -o {arpa}")
+    compacting = {f"pylm {way}": train(way, f"--to compact -o {name}.{way}.compact") for way in ("mkn", "hpy")}
+    yield Comparison("text to compact", compacting)
+
+    setting.prepare(arpa, estimating)
     converting = {"pylm convert": setting.making(binary, f"pylm convert {arpa} -o {binary}")}
     scoring = {"pylm perplexity": f"pylm perplexity -m {binary} {text}"}
     if kenlm:
@@ -55,9 +65,9 @@ def _jobs(setting: Setting) -> Iterator[Comparison]:
     yield Comparison("perplexity on the training text", scoring)
     yield from use_comparisons(setting, name, kenlm)
 
-    for job, command in (("count", f"pylm count {text} > {name}.counts"), ("mkn", mkn), ("hpy", hpy)):
+    for program, command in {"pylm count": f"pylm count {text} > {name}.counts", **in_memory}.items():
         threads = {f"-j {jobs}": f"{command} -j {jobs}" for jobs in (1, 2)}
-        yield Comparison(f"{job} by threads", threads, on_request=True)
+        yield Comparison(f"{program.removeprefix('pylm ')} by threads", threads, on_request=True)
 
 
 if __name__ == "__main__":

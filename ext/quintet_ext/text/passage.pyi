@@ -50,9 +50,6 @@ class Passage:
         """Fills `words`, by a function of each multiword token's form and the number of its analysis."""
 
     def places(self) -> list[Place]: ...
-    def spans(self) -> NDArray[np.int64]:
-        """A row for each token: its start and end in the bytes of `data`."""
-
     def offsets(self) -> NDArray[np.int32]:
         """The first token of each sentence, and then the number of tokens."""
 

@@ -71,14 +71,6 @@ cdef class Passage:
             first = sentence.end
         return places
 
-    def spans(self):
-        cdef vector[int64_t] edges
-        cdef Token token
-        for token in self.tokens:
-            edges.push_back(token.start)
-            edges.push_back(token.end)
-        return to_array(edges.data(), edges.size(), "int64").reshape(-1, 2)
-
     def offsets(self):
         cdef vector[int32_t] offsets = vector[int32_t](1)
         cdef Sentence sentence
