@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 from quintet_ext.base.simd cimport prefetch
 from quintet_ext.lm.backoff cimport NO_HISTORY, Automaton, Node, State, Step, find_node, is_state
 from quintet_ext.lm.compact_trie cimport MAX_ORDER
-from quintet_ext.lm.probing cimport Search, choose_slot, prefetch_candidate, prefetch_slots, scan_slots
+from quintet_ext.lm.probing cimport SCANNED_SLOTS, Search, choose_slot, prefetch_candidate, prefetch_slots, scan_slots
 
 
 cdef extern from "base/large_pages.h" nogil:
@@ -64,6 +64,7 @@ cdef inline void begin_step(const Automaton* lm, Walk* walk, uint32_t word) noex
         search.context, search.passed = walk.suffixes[i], 0
         choose_slot(lm, search, word)
         prefetch_slots(lm, search)
+        prefetch(&lm.slots[min(<size_t>search.slot + SCANNED_SLOTS - 1, lm.slot_count - 1)])  # For a long run.
         prefetch(&cached(walk, search).context)
         prefetch(&cached(walk, search).backoff)
     prefetch(&lm.nodes[word + 1].backoff)

@@ -107,7 +107,7 @@ cdef class Passage:
                     cursor[length] = c' '
                     cursor += length + 1
                 cursor += sentence.end == first
-                cursor[-1] = c'\n'
+                (cursor - 1)[0] = c'\n'
                 first = sentence.end
         return out.data()[:cursor - out.data()]
 
