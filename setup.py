@@ -19,7 +19,8 @@ from setuptools.command.build_ext import build_ext
 
 CORES = Path("ext/quintet_ext")
 CHECKED = os.environ.get("QUINTET_CHECKED") == "1"
-JOBS = min(os.cpu_count() or 1, 8)
+# A cluster job may use fewer processors than its node has.
+JOBS = min(len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1, 8)
 TREE = "build/checked" if CHECKED else "build/fast"
 # Cython's memoryview code is compiled once, into this module, instead of into every core.
 RUNTIME = "quintet_ext._runtime"
@@ -30,6 +31,8 @@ PORTABLE = ["-std=c++17", "-fopenmp-simd", "-ffp-contract=off", "-fno-math-errno
 OPTIMIZE = "-O" + os.environ.get("QUINTET_OPTIMIZE", "1" if CHECKED else "3")
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 COMPILE = [*PORTABLE, OPTIMIZE, *(["-g1", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS] if CHECKED else ["-g0"])]
+# Without these the sanitizers keep the sums of a matrix product in memory, which makes it six times slower.
+KERNELS, CHECKED_KERNELS = CORES / "network/kernels.h", ["-O2", "-fno-sanitize-address-use-after-scope"]
 
 
 def core(source: Path) -> Extension:
@@ -76,6 +79,8 @@ def extensions() -> list[Extension]:
     # Cython notices a changed .pyx or .pxd, but not a changed header.
     for module in modules:
         module.depends = sorted(map(str, headers(Path(module.sources[0]))))
+        if CHECKED and str(KERNELS) in module.depends:
+            module.extra_compile_args = [*COMPILE, *CHECKED_KERNELS]
     return modules
 
 
