@@ -1,6 +1,8 @@
 """Fixtures for all tests."""
 
+import importlib
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,3 +21,9 @@ def data():
     if not folder.is_dir():
         unavailable(f"no real data in {folder}; set DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def kenlm_module():
+    """KenLM's own module. It has no wheel for the newest Pythons, so pyproject.toml leaves it out there."""
+    return pytest.importorskip("kenlm") if sys.version_info >= (3, 15) else importlib.import_module("kenlm")

@@ -36,9 +36,9 @@ def folder_of(leg):
 def environment_of(leg, python, pins=()):
     """The Python of a virtual environment that has the project, but none of its cores."""
     venv = folder_of(leg) / "venv"
-    if not venv.exists():
-        call(python, "-m", "venv", "--without-pip", venv)
-    install = sys.executable, "-m", "pip", "--python", venv / "bin/python", "install", "--quiet", "--no-compile"
+    if not (venv / "bin/pip").exists():  # Our own pip may be too old to run on that Python.
+        call(python, "-m", "venv", venv)
+    install = venv / "bin/python", "-m", "pip", "install", "--quiet", "--no-compile"
     call(*install, "--upgrade", *PROJECT["build-system"]["requires"], *pins)
     project = ".[test]" if TESTS else "."
     call(*install, "--upgrade", "--no-build-isolation", "--editable", project, *pins, QUINTET_CORES="none")
@@ -48,12 +48,15 @@ def environment_of(leg, python, pins=()):
 
 
 def generated_for(leg, python):
-    """The folder of generated C++. That depends on the versions of Cython and lxml, but not on Python's."""
-    script = "import Cython, lxml; print(Cython.__version__, lxml.__version__, sep='-')"
-    ours, theirs = (run(each, "-c", script).out.strip() for each in (sys.executable, python))
-    folder = folder_of(leg) / f"cython-{theirs}"
-    if ours == theirs and not folder.exists():
+    """The folder of generated C++. That depends on Cython's version, in a few cores on lxml's, and not on Python's."""
+    script = "import Cython, lxml; print(Cython.__version__, lxml.__version__)"
+    (our_cython, _), (cython, lxml) = (run(each, "-c", script).out.split() for each in (sys.executable, python))
+    folder = folder_of(leg) / f"cython-{cython}-{lxml}"
+    if cython == our_cython and not folder.exists():
         shutil.copytree(GENERATED, folder, copy_function=shutil.copyfile)
+        for source in folder.rglob("*.cpp"):
+            if b'#include "libxml/' in source.read_bytes():
+                source.unlink()
     return folder.relative_to(ROOT)
 
 

@@ -8,7 +8,6 @@ import random
 import shutil
 import sys
 
-import kenlm as original
 import pytest
 
 import pylm
@@ -46,16 +45,17 @@ def model(request, folder):
 
 
 @pytest.fixture(scope="module")
-def peer(folder):
-    return original.Model(str(folder / "arpa"))
+def peer(kenlm_module, folder):
+    return kenlm_module.Model(str(folder / "arpa"))
 
 
-def test_every_public_name_is_there(model, peer):
+def test_every_public_name_is_there(kenlm_module, model, peer):
     for name in kenlm.__all__:
         own = model if name.endswith("Model") else getattr(kenlm, name)
-        assert not [member for member in dir(getattr(original, name)) if member[0] != "_" and not hasattr(own, member)]
-    assert set(kenlm.__all__) == {name for name, value in vars(original).items() if isinstance(value, type)}
-    assert all(getattr(original.LoadMethod, method.name) == method for method in kenlm.LoadMethod)
+        members = dir(getattr(kenlm_module, name))
+        assert not [member for member in members if member[0] != "_" and not hasattr(own, member)]
+    assert set(kenlm.__all__) == {name for name, value in vars(kenlm_module).items() if isinstance(value, type)}
+    assert all(getattr(kenlm_module.LoadMethod, method.name) == method for method in kenlm.LoadMethod)
     assert model.order == peer.order
     assert (kenlm.Model(peer.path).path, repr(kenlm.Model(peer.path))) == (peer.path, repr(peer))
 
@@ -83,8 +83,8 @@ def walk(module, model, start):
 
 
 @pytest.mark.parametrize("start", ["BeginSentenceWrite", "NullContextWrite"])
-def test_words_score_and_states_recombine_as_in_kenlm(model, peer, start):
-    assert walk(kenlm, model, start) == walk(original, peer, start)
+def test_words_score_and_states_recombine_as_in_kenlm(kenlm_module, model, peer, start):
+    assert walk(kenlm, model, start) == walk(kenlm_module, peer, start)
 
 
 @pytest.mark.parametrize(("order", "prune"), [(1, ()), (2, ()), (5, (0, 1, 2)), (12, ())])
@@ -176,6 +176,7 @@ for text, _, _, _, score in decoder.decode_beams(logits, beam_width=30)[:5]:
 """
 
 
+@pytest.mark.usefixtures("kenlm_module")
 def test_pyctcdecode_finds_the_same_beams(folder):
     if importlib.util.find_spec("pyctcdecode") is None:
         unavailable("pyctcdecode is not installed")

@@ -1,7 +1,6 @@
 import io
 import unicodedata
 
-import kenlm
 import pytest
 
 from pylm import ReadOptions, TrainOptions, count_file, evaluate_model, merge_counts, train_model
@@ -51,11 +50,12 @@ def test_a_closed_vocabulary_has_its_unseen_words_and_no_others():
     assert ("a", "<unk>", "<unk>") in model.entries and model.total(("a",)) == pytest.approx(1, abs=1e-5)
 
 
-def test_kenlm_scores_unknown_words_as_we_do_after_training_on_capital_unk(tmp_path):
+def test_kenlm_scores_unknown_words_as_we_do_after_training_on_capital_unk(kenlm_module, tmp_path):
     model = trained("a <UNK> b\na b <UNK>\nb a\n", order=2, vocab=stream("a\nb\n<UNK>\n"))
     model.save(tmp_path / "m.arpa")
     assert entries(model).words == ["</s>", "<unk>", "a", "b"]
-    assert kenlm.Model(str(tmp_path / "m.arpa")).score("a zebra b") == pytest.approx(model.score("a zebra b"), abs=1e-5)
+    theirs = kenlm_module.Model(str(tmp_path / "m.arpa"))
+    assert theirs.score("a zebra b") == pytest.approx(model.score("a zebra b"), abs=1e-5)
 
 
 def test_the_vocab_file_of_sentencepiece_is_a_word_list():

@@ -1,7 +1,6 @@
 import gzip
 from collections import Counter
 
-import kenlm
 import numpy as np
 import pytest
 
@@ -121,10 +120,10 @@ def test_mkn_matches_lmplz_ngram_for_ngram(data, name, settings):
 
 @pytest.mark.parametrize("smoothing", METHODS)
 @pytest.mark.parametrize("order", [2, 3, 4, 5, 6])
-def test_kenlm_loads_the_file_and_gives_our_scores(tmp_path, smoothing, order):
+def test_kenlm_loads_the_file_and_gives_our_scores(kenlm_module, tmp_path, smoothing, order):
     model = trained(order=order, smoothing=smoothing)
     model.save(tmp_path / "x.arpa")
-    theirs = kenlm.Model(str(tmp_path / "x.arpa"))
+    theirs = kenlm_module.Model(str(tmp_path / "x.arpa"))
     for line in (TEST + DEV).splitlines():
         assert model.score(line) == pytest.approx(theirs.score(line), rel=1e-6, abs=1e-4)
 
