@@ -94,6 +94,8 @@ def use(leg, library, python=sys.executable):
     linear = "--preset", "paper", EXAMPLES / "npparse/train.conllu", "-o", folder_of(leg) / "linear.model"
     call(python, "-m", "npparse", "train", *linear, **settings)
     if TESTS:
+        if python != sys.executable:  # tests/test_build.py runs setup.py, which would overwrite our generated C++.
+            settings["QUINTET_GENERATED"] = generated_for(leg, python)
         call(python, "-m", "pytest", "-q", *os.environ.get("PYTEST_FLAGS", "-n auto").split(), *TESTS, **settings)
 
 
