@@ -1,5 +1,7 @@
 from collections.abc import Iterable, Iterator
+from typing import final
 
+@final
 class IdTable:
     """A set of XML ids, in the order of adding."""
 

@@ -10,7 +10,6 @@ from cython.operator cimport dereference
 from libc.stdint cimport uint32_t
 from libc.string cimport strlen, strspn
 from libcpp.algorithm cimport lower_bound
-from libcpp.string cimport string
 from libcpp.vector cimport vector
 from lxml.includes.etreepublic cimport _Element, elementFactory, import_lxml__etree
 from lxml.includes.tree cimport XML_ELEMENT_NODE, xmlNode
