@@ -98,7 +98,7 @@ class _HeldOutLevel:
             weights, (classes, of_contexts) = own.weights(part), _classes(features, events.order, part, own)
             own_cells, members = np.unique((done + part.local) * _CLASSES + classes, return_inverse=True)
             cells.append(own_cells)
-            sums.append(np.bincount(members, weights.seen))
+            sums.append(np.bincount(members, weights.seen).astype(np.float64, copy=False))
             done += len(part.contexts)
             seen.append(weights.seen[wanted])
             seen_classes.append(classes[wanted])

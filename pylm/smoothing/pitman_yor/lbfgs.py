@@ -3,6 +3,7 @@
 SciPy's optimiser would do, but loading it takes 50 MB that are never given back, and that add to the model's own.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -42,7 +43,7 @@ def maximise(objective: Objective, start: Vector, iterations: int) -> Vector:
 def _direction(gradient: Vector, steps: Sequence[tuple[Vector, Vector]]) -> Vector:
     """The two-loop recursion, over each earlier move and the fall of the gradient along it. The first has length 1."""
     if not steps:
-        return gradient / float(gradient @ gradient) ** 0.5
+        return gradient / math.sqrt(gradient @ gradient)
     direction, shares = gradient.copy(), []
     for move, fall in reversed(steps):
         shares.append((move @ direction) / (move @ fall))
