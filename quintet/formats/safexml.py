@@ -22,6 +22,8 @@ XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _LATE_DECLARATION = re.compile(rb"\A(\s+)(<\?xml\s[^>]*>)")
 _PARSER_TALK = re.compile(r", line \d+, column \d+$|,? (use|try|see) (XML_PARSE_HUGE|xmlCtxt\w+)( option|\.)?")
+# Older versions of libxml2 report these faults under a general code.
+_KINDS_BY_MESSAGE = {"Input is not proper UTF-8": "ERR_INVALID_ENCODING", "Excessive depth": "ERR_RESOURCE_LIMIT"}
 _REMEDIES = {
     "ENTITY.*(LOOP|AMPLIFICATION)|RESOURCE_LIMIT": "the limits are 256 levels of nesting, 10 MB in one text or "
     "attribute, and entities that stay small; simplify it",
@@ -164,5 +166,6 @@ def _malformed(error: etree.XMLSyntaxError, name: str, head: bytes) -> DataError
 
 
 def _explained(cause: str, kind: str, name: str, line: int | None) -> DataError:
+    kind = next((exact for start, exact in _KINDS_BY_MESSAGE.items() if cause.startswith(start)), kind)
     remedy = next((text for pattern, text in _REMEDIES.items() if re.search(pattern, kind)), "correct it there")
     return DataError(f"found XML that cannot be read ({' '.join(cause.split())}); {remedy}", name, line or None)
