@@ -44,6 +44,10 @@ def environment_of(leg, python, pins=()):
     call(*install, "--upgrade", "--no-build-isolation", "--editable", project, *pins, QUINTET_CORES="none")
     if TESTS:
         call(*install, "--no-deps", "pyctcdecode")  # The Makefile says why.
+    if TESTS and pins:
+        # Recent releases of cassis ask for a newer lxml than they need, and the one that pip falls back on is broken.
+        call(*install, "--upgrade", "dkpro-cassis")
+        call(*install, "--no-warn-conflicts", *pins)
     return venv / "bin/python"
 
 
