@@ -85,7 +85,8 @@ def test_a_full_temporary_folder_is_named(tmp_path):
 @pytest.mark.parametrize(
     "body",
     [
-        "ctypes.CDLL('libstdc++.so.6')._Znwm(ctypes.c_size_t(1 << 60))",
+        # The `operator new` of the C++ library that the cores were linked with.
+        "from quintet_ext.base import faults; ctypes.CDLL(faults.__file__)._Znwm(ctypes.c_size_t(1 << 60))",
         "c = ctypes.CDLL(None); c.malloc.restype = ctypes.c_void_p; c.puts(c.malloc(ctypes.c_size_t(1 << 60)))",
     ],
     ids=["new", "malloc"],
