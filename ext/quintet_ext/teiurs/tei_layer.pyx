@@ -70,7 +70,8 @@ cdef class Rows:
         if not first or not last or not first.start < first.end <= last.end:
             return None
         spans = ((first.start, last.end),)
-        if (features := take(decoded(ana)) if ana else {}) is None:
+        features = take(decoded(ana)) if ana else {}  # Cython 3.1 refuses this after `:=`.
+        if features is None:
             return None
         unit = self._annotation(node, kind, name, label, features)
         unit.spans = spans
