@@ -98,10 +98,13 @@ class Setting:
 
 def measure(command: str, folder: Path) -> Cost:
     """Counts the command's child processes too. The peak is that of the largest process. A failure keeps its log."""
+    # With this checkout on its path, an earlier release would import today's code.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
         start = time.perf_counter()
         script = ["bash", "-eo", "pipefail", "-c", command]
-        process = subprocess.Popen(script, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log)
+        null = subprocess.DEVNULL
+        process = subprocess.Popen(script, cwd=folder, env=environment, stdin=null, stdout=null, stderr=log)
         _, process.returncode, usage = os.wait4(process.pid, 0)
         elapsed = time.perf_counter() - start
     if process.returncode:

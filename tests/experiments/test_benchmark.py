@@ -12,6 +12,12 @@ def test_a_failure_anywhere_in_a_pipe_is_no_measurement(tmp_path):
         measure("false | cat", tmp_path)
 
 
+def test_a_peer_does_not_get_the_checkout_on_its_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", "checkout")
+    measure('echo "${PYTHONPATH-none}" > path', tmp_path)
+    assert (tmp_path / "path").read_text() == "none\n"
+
+
 def test_preparation_runs_once(tmp_path):
     for _ in range(2):
         Setting(tmp_path, tmp_path, 1).prepare("file", "echo once >> file")
