@@ -93,14 +93,18 @@ class EncoderLearner:
         self.embeddings = Embeddings(words, settings.embedding, self.recipe, random)
         widths = [settings.embedding, *[2 * settings.units] * (settings.layers - 1)]
         self._stack = [[self._new_direction(width, random) for _ in DIRECTIONS] for width in widths]
-        self.layers = [linear for layer in self._stack for direction in layer for linear in direction]
+        self.stages = [[linear for direction in layer for linear in direction] for layer in reversed(self._stack)]
+        """The weights of each layer, in the order of the way back."""
+        self.layers = [linear for stage in reversed(self.stages) for linear in stage]
 
     def _new_direction(self, inputs: int, random: "np.random.Generator") -> Direction:
         units = self.settings.units
         return Direction(Linear(inputs, 4 * units, random, 0.7), Linear(units, 4 * units, random, 0.5))
 
-    def forward(self, step: Step, features: NDArray[np.int32]) -> tuple[Floats, Callable[[Floats], EmbeddingGradient]]:
-        """The vectors of the step's batch, after dropout, and the way back. `features` come from `embeddings`."""
+    def forward(
+        self, step: Step, features: NDArray[np.int32], passed: Callable[[], None]
+    ) -> tuple[Floats, Callable[[Floats], EmbeddingGradient]]:
+        """The vectors of the step's batch, after dropout, and the way back, which calls `passed` after each layer."""
         order = step.batch.time_major
         vectors, ways_back = zeros(len(step.batch), 2 * self.settings.units), []
 
@@ -117,6 +121,7 @@ class EncoderLearner:
             d_vectors = back_result(d_result.take(order.rows, axis=0))
             for number, (back_dropout, (back_first, back_second)) in reversed(list(enumerate(ways_back))):
                 d_inputs = back_second(d_vectors, back_first(d_vectors, None))
+                passed()
                 d_vectors = back_dropout(d_inputs, d_vectors if number else None)
             return EmbeddingGradient(features, d_vectors)
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
+import numpy as np
+
 from quintet.network.layers import SHARDS, Floats, Linear, zeros
 from quintet.network.learner import EmbeddingGradient
 from quintet.network.settings import Recipe
@@ -13,18 +15,27 @@ _EMBEDDING_SMOOTHING = 0.99
 
 
 class Optimizer:
-    def __init__(self, layers: Sequence[Linear], embeddings: Floats, recipe: Recipe) -> None:
-        self._recipe, self._embeddings, self._history = recipe, embeddings, zeros(len(embeddings), 2)
-        self._moments = [_Moments(layer) for layer in sorted(layers, key=lambda one: -one.values.size)]
+    """`stages` has the layers in groups, in the order in which their gradients are complete."""
 
-    def updates(self, gradient: EmbeddingGradient, pace: float) -> list[Callable[[], None]]:
-        """The parts of one step, longest first. They may run side by side. `pace` is a share of the full rates."""
+    def __init__(self, stages: Sequence[Sequence[Linear]], embeddings: Floats, recipe: Recipe) -> None:
+        self._recipe, self._embeddings, self._history = recipe, embeddings, zeros(len(embeddings), 2)
+        self._stages = [[_Moments(layer) for layer in stage] for stage in stages]
+
+    def updates(self, gradients: Sequence[EmbeddingGradient], pace: float) -> list[list[Callable[[], None]]]:
+        """One step, as jobs for each stage and then for the embeddings. `pace` is the share of the full rates.
+
+        The jobs may run side by side. Only the last group reads `gradients`, which has an item for each shard.
+        """
+        rate, decay = pace * self._recipe.rate, self._recipe.decay
+        jobs: list[list[Callable[[], None]]] = [[partial(one.step, rate, decay) for one in s] for s in self._stages]
+        return [*jobs, [partial(self._update_embeddings, gradients, pace, part) for part in range(SHARDS)]]
+
+    def _update_embeddings(self, gradients: Sequence[EmbeddingGradient], pace: float, part: int) -> None:
+        features, vectors = map(np.concatenate, zip(*gradients, strict=True))
         rate = pace * self._recipe.embedding_rate
         shrink = 1 - rate * self._recipe.embedding_decay
         step: kernels.AdamStep = {"rate": rate, "momentum": 0, "smoothing": _EMBEDDING_SMOOTHING, "shrink": shrink}
-        rows = partial(kernels.update_rows, self._embeddings, self._history, *gradient, step)
-        layers = [partial(one.step, pace * self._recipe.rate, self._recipe.decay) for one in self._moments]
-        return [*(partial(rows, part, SHARDS) for part in range(SHARDS)), *layers]
+        kernels.update_rows(self._embeddings, self._history, features, vectors, step, part, SHARDS)
 
 
 class _Moments:

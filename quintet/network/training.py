@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,12 @@ from quintet.network.layers import SHARDS, Floats, Linear, Step, zeros
 from quintet.network.learner import EmbeddingGradient, EncoderLearner
 from quintet.network.optimizer import Optimizer
 from quintet.network.settings import Settings
+from quintet.network.teamwork import Stages, run_all
 from quintet.network.words import Words
 from quintet.reporting.progress import above_progress, progress
 from quintet.storage.contents import Contents
 
+_Shard: TypeAlias = tuple[Step, NDArray[np.int32]]
 _REPORTS = 25
 _WARMUP = 0.03
 
@@ -52,8 +54,8 @@ class Trainer:
 
     def train(self, heads: Sequence[Head], score: Callable[[], str] | None = None) -> None:
         """`score` describes the accuracy on development data. It is called after some epochs, and changes nothing."""
-        layers = [*self.encoder.layers, *(layer for head in heads for layer in head.layers)]
-        optimizer = Optimizer(layers, self.encoder.embeddings.table, self.encoder.recipe)
+        stages = [[layer for head in heads for layer in head.layers], *self.encoder.stages]
+        optimizer = Optimizer(stages, self.encoder.embeddings.table, self.encoder.recipe)
         total, done = self.epochs * len(self.words), 0
         with ThreadPoolExecutor(SHARDS - 1) as pool, progress("training", total, "words") as advance:
             helpers = pool if self.settings.jobs > 1 else None
@@ -63,14 +65,41 @@ class Trainer:
                 while shards:
                     size = sum(len(step.batch) for step, _ in shards)
                     pace = _pace((done + size / 2) / total)
-                    passes = [partial(self.learn, heads, *shard) for shard in shards]
-                    # The thread that finishes first draws the next batch, where it would otherwise wait.
-                    *results, shards = _run_all(helpers, [*passes, partial(self._draw, next(batches, []), done + size)])
-                    gradient = EmbeddingGradient(*map(np.concatenate, zip(*(g for _, g in results), strict=True)))
-                    _run_all(helpers, optimizer.updates(gradient, pace))
-                    loss, done = loss + sum(part for part, _ in results), done + size
+                    following = partial(self._draw, next(batches, []), done + size)
+                    own, shards = self._step(helpers, heads, shards, partial(optimizer.updates, pace=pace), following)
+                    loss, done = loss + own, done + size
                     advance(size)
                 self._report(epoch + 1, loss / len(self.words), score)
+
+    def _step(
+        self,
+        pool: ThreadPoolExecutor | None,
+        heads: Sequence[Head],
+        shards: Sequence[_Shard],
+        updates: Callable[[Sequence[EmbeddingGradient]], list[list[Callable[[], None]]]],
+        draw_next: Callable[[], list[_Shard]],
+    ) -> tuple[float, list[_Shard]]:
+        """The batch's loss, and the next batch.
+
+        The thread that finishes its shard first draws that batch, and updates the layers that the other has passed.
+        """
+        stages, gradients = Stages(len(shards)), list[Any]([None] * len(shards))
+
+        def learn(step: Step, features: NDArray[np.int32]) -> float:
+            try:
+                loss, gradients[step.shard] = self.learn(heads, step, features, partial(stages.advance, step.shard))
+            except BaseException:
+                stages.abandon()
+                raise
+            stages.advance(step.shard)
+            return loss
+
+        waiting = [partial(stages.after, stage, job) for stage, jobs in enumerate(updates(gradients)) for job in jobs]
+        try:
+            results = run_all(pool, [*(partial(learn, *shard) for shard in shards), draw_next, *waiting])
+        finally:
+            stages.abandon()
+        return sum(results[: len(shards)]), results[len(shards)]
 
     def _report(self, epoch: int, loss: float, score: Callable[[], str] | None) -> None:
         """Whoever gave development data wants to see its score, so that is shown without -v."""
@@ -89,7 +118,7 @@ class Trainer:
         self.random.shuffle(shards)
         return (shards[first : first + SHARDS] for first in range(0, len(shards), SHARDS))
 
-    def _draw(self, shards: Sequence[NDArray[np.intp]], done: int) -> list[tuple[Step, NDArray[np.int32]]]:
+    def _draw(self, shards: Sequence[NDArray[np.intp]], done: int) -> list[_Shard]:
         """The step of each shard, with the features that it shows. Neither depends on the weights."""
         drawn = []
         for shard, sentences in enumerate(shards):
@@ -98,29 +127,17 @@ class Trainer:
             drawn.append((step, self.encoder.embeddings.features(step)))
         return drawn
 
-    def learn(self, heads: Sequence[Head], step: Step, features: NDArray[np.int32]) -> tuple[float, EmbeddingGradient]:
-        """The loss of one step. The layers keep their own gradients."""
-        vectors, backward = self.encoder.forward(step, features)
+    def learn(
+        self, heads: Sequence[Head], step: Step, features: NDArray[np.int32], passed: Callable[[], None]
+    ) -> tuple[float, EmbeddingGradient]:
+        """The loss of one step. The layers keep their gradients; `passed` is called after the heads, and each layer."""
+        vectors, backward = self.encoder.forward(step, features, passed)
         d_vectors = zeros(*vectors.shape)
         loss = sum(head.learn(step, vectors, d_vectors) for head in heads)
+        passed()
         return loss, backward(d_vectors)
 
 
 def _pace(elapsed: float) -> float:
     """The learning rates rise from zero, and then fall back to it in a straight line."""
     return min(elapsed / _WARMUP, (1 - elapsed) / (1 - _WARMUP))
-
-
-def _run_all(pool: ThreadPoolExecutor | None, jobs: Sequence[Callable[[], Any]]) -> list[Any]:
-    """This thread and the pool's each take the next job that is left. The results are in the order of the jobs."""
-    results, left = [None] * len(jobs), iter(list(enumerate(jobs)))
-
-    def work() -> None:
-        for number, job in left:
-            results[number] = job()
-
-    helper = None if pool is None else pool.submit(work)
-    work()
-    if helper is not None:
-        helper.result()
-    return results

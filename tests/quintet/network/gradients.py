@@ -33,7 +33,7 @@ def check_gradients(trainer, heads, step_size=3e-3, tolerance=0.03):
             layer.gradients = [None] * SHARDS
             layer.repack()
         step = Step(batch, 0, np.random.default_rng(7), 0.2)
-        return trainer.learn(heads, step, trainer.encoder.embeddings.features(step))
+        return trainer.learn(heads, step, trainer.encoder.embeddings.features(step), lambda: None)
 
     _, (features, d_sums) = run()
     table = trainer.encoder.embeddings.table

@@ -75,6 +75,20 @@ def test_training_repeats_on_two_threads_and_differs_with_the_seed(contents):
     assert saved(trained(jobs=2)) == saved(contents) != saved(trained(seed=2))
 
 
+@pytest.mark.parametrize("failing", [0, 1])
+def test_an_error_in_one_shard_leaves_no_thread_waiting(failing):
+    class Head:
+        layers = ()
+
+        def learn(self, step, _vectors, _d_vectors):
+            if step.shard == failing:
+                raise MemoryError
+            return 0.0
+
+    with pytest.raises(MemoryError):
+        Trainer(Words.of(sentences(50)), replace(SMALL, jobs=2)).train([Head()])
+
+
 def test_every_instruction_set_gives_the_same_bytes(contents):
     text = sentences(150, seed=2, longest=40)
     expected = np.hstack(scores(contents, text)).tobytes()
