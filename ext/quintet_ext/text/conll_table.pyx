@@ -2,13 +2,15 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.stdint cimport INT32_MAX, int32_t, uint8_t
+from libc.stdint cimport INT32_MAX, int32_t
 from libc.string cimport memchr, memcpy
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
 from quintet_ext.base.arrays cimport to_array
 from quintet_ext.text.vocabulary cimport Span
+
+from quintet_ext.text.record_ends import count_lines
 
 
 cdef enum:
@@ -60,17 +62,6 @@ cdef inline bint cut_row(const char* text, size_t start, size_t end, Row* row) n
         if last + 1 == first or (column != FORM and column != LEMMA and (text[first] == c' ' or text[last] == c' ')):
             return False
     return True
-
-
-cdef inline size_t count_lines(Span text) noexcept nogil:
-    cdef size_t at, start = 0, total = 0
-    cdef uint8_t lines
-    while start < text.length:  # A count of one byte lets the compiler test 16 bytes at once.
-        lines = 0
-        for at in range(start, min(start + 240, text.length)):
-            lines += text.start[at] == c'\n'
-        start, total = start + 240, total + lines
-    return total
 
 
 cdef inline Span next_cell(Span* cells) noexcept nogil:
@@ -209,7 +200,7 @@ cdef class Table:
         for column, text in columns.items():
             check_column(column)
             cells[<int>column], size = Span(text, len(text)), size + len(text)
-            if count_lines(cells[<int>column]) != self.words.size():
+            if count_lines(text) != len(self):
                 raise ValueError("expected one line for each word")
         cdef bytes room = PyBytes_FromStringAndSize(NULL, size)
         cdef char* start = room
