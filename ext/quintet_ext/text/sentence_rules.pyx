@@ -143,34 +143,32 @@ cdef bint is_ordinal(const Gap* gap, Lexicon lexicon) noexcept nogil:
     return number > gap.first and roles_of(lexicon, gap.tokens[number - 1].key) & ARTICLE
 
 
+cdef inline int initial_before(const Gap* gap, int at) noexcept nogil:
+    """Where a letter and one mark begin that come just before this token, as one token or two; otherwise -1."""
+    if at <= gap.first:
+        return -1
+    cdef int letter = at - 1 - (gap.tokens[at - 1].length == 1)
+    if letter < gap.first or not is_letter(gap.tokens[letter].first_kind):
+        return -1
+    return letter if gap.tokens[letter].length == (2 if letter == at - 1 else 1) else -1
+
+
 cdef bint is_spaced_initials(const Gap* gap) noexcept nogil:
     """Whether the gap is that of `z. B.`"""
     cdef const Token* token = &gap.tokens[gap.at]
-    cdef int letter = gap.at - 1 - ((token - 1).length == 1)
-    if letter < gap.first or not is_letter(gap.tokens[letter].first_kind) or not is_letter(token.first_kind):
-        return False
-    if gap.tokens[letter].length != (2 if letter == gap.at - 1 else 1):
+    if initial_before(gap, gap.at) < 0 or not is_letter(token.first_kind):
         return False
     if token.length == 1:
         return touches_next(gap, gap.at) and token[1].first_key == c'.'
     return token.length == 2 and token.last_kind == STOP
 
 
-cdef inline int initial_before(const Gap* gap, int at) noexcept nogil:
-    """Where a letter with a full stop begins that comes just before this token, as one token or two; otherwise -1."""
-    cdef int letter
-    if at <= gap.first or gap.tokens[at - 1].ending & 0xFF != c'.':
-        return -1
-    letter = at - 1 - (gap.tokens[at - 1].length == 1)
-    if letter < gap.first or not is_letter(gap.tokens[letter].first_kind):
-        return -1
-    return letter if gap.tokens[letter].length == (2 if letter == at - 1 else 1) else -1
-
-
 cdef bint follows_spaced_initials(const Gap* gap) noexcept nogil:
     """Whether the gap is that after `z. B.` or `d. h.`, whose first letter is in lower case."""
     cdef int second = initial_before(gap, gap.at), first = initial_before(gap, second)
-    return first >= 0 and gap.tokens[first].first_kind == LOWER and gap.tokens[second].space != JOINED
+    if first < 0 or gap.tokens[first].first_kind != LOWER or gap.tokens[second].space == JOINED:
+        return False
+    return gap.tokens[second - 1].ending & 0xFF == c'.' and gap.tokens[gap.at - 1].ending & 0xFF == c'.'
 
 
 cdef int after_stop(const Gap* gap, Lexicon lexicon) noexcept nogil:
